@@ -1,0 +1,9 @@
+// The suites that need only Node. Unit tests import from src/; tests that start threads or processes import the built package.
+module.exports = {
+  roots: ['<rootDir>/test'],
+  testMatch: ['**/*.test.ts'],
+  testPathIgnorePatterns: ['/node_modules/', '/fixtures/', '<rootDir>/test/kubernetes/'],
+  modulePathIgnorePatterns: ['/fixtures/.*/package.json'],
+  transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
+  testTimeout: 120_000,
+};

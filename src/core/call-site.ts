@@ -1,0 +1,46 @@
+// Finds the place in the user's program that called into Chert.
+import { dirname, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const CHERT_ROOT = dirname(__dirname) + sep;
+const FRAME = /^\s+at (?:async )?(?:.*? \()?(.+):(\d+):(\d+)\)?$/;
+
+export interface Frame {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+/** Reads one line of a V8 stack trace. */
+export function parseFrame(text: string): Frame | undefined {
+  const match = FRAME.exec(text);
+  if (!match) return undefined;
+  const file = match[1].startsWith('file://') ? fileURLToPath(match[1]) : match[1];
+  return { file, line: Number(match[2]), column: Number(match[3]) };
+}
+
+/** Whether a frame belongs to the user's program or its packages, as against Chert or Node. */
+export function isUserFrame({ file }: Frame): boolean {
+  return !file.startsWith(CHERT_ROOT) && !file.startsWith('node:') && !file.includes('<anonymous>');
+}
+
+/** Where a call was made. V8 formats a stack when it is first read, so a site that is never shown costs little. */
+export class CallSite {
+  private trace: { stack?: string } | undefined = {};
+  private text = 'an unknown place';
+
+  constructor() {
+    Error.captureStackTrace(this.trace as object);
+  }
+
+  /** `file:line` of the nearest frame in the user's code. */
+  toString(): string {
+    if (this.trace) {
+      const frames = (this.trace.stack ?? '').split('\n').map(parseFrame);
+      const frame = frames.find((candidate) => candidate && isUserFrame(candidate));
+      if (frame) this.text = `${frame.file}:${frame.line}`;
+      this.trace = undefined;
+    }
+    return this.text;
+  }
+}
