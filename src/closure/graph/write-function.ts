@@ -1,0 +1,86 @@
+// Writes one function that ships by value: its text, the values that it names, and its properties.
+import { bindingOf, locationOf } from '../reflect/inspector';
+import { scriptOf } from '../reflect/scripts';
+import { type Syntax, syntaxOf } from '../reflect/syntax';
+import { type AnyFunction, isNative, nameOf, ownValue } from '../reflect/values';
+import { applyEdits, type Edit } from '../reflect/edit-text';
+import { type Code, type Node, SHIPPED, type Slot } from './format';
+import { type FreeVariable, freeVariablesOf } from './free-variables';
+import { type Refusal, refusal } from './refusals';
+import { isAssigned } from './shared-variables';
+import { writeSurroundings } from './surroundings';
+import { isClassLike, ownKeysBesidesMethods, writeClass } from './write-class';
+import { writeRequire } from './write-require';
+import type { GraphWriter } from './writer';
+
+export function writeFunction(writer: GraphWriter, fn: AnyFunction): Node | Refusal {
+  if (isNative(fn)) return writeBound(writer, fn);
+  const script = scriptOf(fn)?.name ?? '';
+  if (script.startsWith('node:')) {
+    const remedy =
+      'Call what made it (promisify, createRequire or the like) inside the function, or in an imported module.';
+    return refusal('a function that Node made', remedy);
+  }
+  const syntax = syntaxOf(fn);
+  if (!syntax) return refusal('written in syntax that Chert cannot parse', 'Export it from a module, and import it.');
+
+  const surroundings = writeSurroundings(writer, fn, syntax);
+  if (surroundings.kind !== 'surroundings') return surroundings;
+  const { variables, edits, unbound } = freeVariablesOf(fn, syntax, writer.origins);
+  const written = isClassLike(fn, syntax) ? writeClass(writer, fn, syntax, unbound) : undefined;
+  if (written?.kind === 'refusal') return written;
+  writer.functions.set(fn, { index: writer.index, variables });
+
+  const keyEdit: Edit[] = syntax.key ? [{ ...syntax.key, text: '_' }] : [];
+  // Only a sloppy `function` shows its mode. Others run strict, unless they rely on creating a global.
+  const sloppy = Object.hasOwn(fn, 'caller') || unbound.some((use) => use.action === 'assign' && use.path.length === 0);
+  const code: Code = {
+    text: applyEdits(syntax.text, [...edits, ...keyEdit, ...surroundings.edits, ...(written?.edits ?? [])]),
+    form: syntax.form,
+    strict: syntax.strict && !sloppy,
+    variables: [...variables.map(({ name }) => name), ...surroundings.variables.keys()],
+    script: script.startsWith(SHIPPED) ? script : SHIPPED + script,
+    ...startOf(fn, syntax),
+  };
+  return {
+    kind: 'function',
+    code: writer.code(code),
+    name: nameOf(fn),
+    values: [...variables.map((variable) => writeVariable(writer, fn, variable)), ...surroundings.variables.values()],
+    assigns: variables.some(isAssigned),
+    properties: writer.properties(fn, ownKeysBesidesMethods(fn, syntax)),
+    superHolder: surroundings.superHolder,
+    receiver: surroundings.receiver,
+    class: written?.part,
+  };
+}
+
+function writeVariable(writer: GraphWriter, fn: AnyFunction, variable: FreeVariable): Slot {
+  const { name, label, value } = variable;
+  const isRequire =
+    typeof value === 'function' &&
+    (name === '__require' || (typeof ownValue(value, 'resolve') === 'function' && 'cache' in value));
+  return isRequire ? writeRequire(writer, fn) : writer.slotNear(fn, value, { variable: label });
+}
+
+function writeBound(writer: GraphWriter, fn: AnyFunction): Node | Refusal {
+  const binding = bindingOf(fn);
+  if (!binding) {
+    const remedy = 'Call it through the module or the object that it belongs to, inside the function.';
+    return refusal(`the native function ${nameOf(fn) || '(anonymous)'}`, remedy);
+  }
+  return {
+    kind: 'bound',
+    receiver: writer.slot(binding.receiver, { variable: 'this' }),
+    target: writer.slot(binding.target, ''),
+    args: binding.args.map((arg, index) => writer.slot(arg, { variable: `arguments[${index}]` })),
+    properties: writer.properties(fn, Object.keys(fn)),
+  };
+}
+
+/** Where the text starts in its script. V8 gives the place of the anchor, which is some way into it. */
+function startOf(fn: AnyFunction, { text, anchor }: Syntax): Pick<Code, 'line' | 'column'> {
+  const { line = 0, column = 0 } = locationOf(fn) ?? {};
+  const linesBefore = text.slice(0, anchor).split('\n').length - 1;
+  return { line: line - linesBefore, column: linesBefore > 0 ? 0 : Math.max(0, column - anchor) };
+}

@@ -1,0 +1,154 @@
+// Writes one object that ships by value: its built-in contents, its prototype and its properties.
+import { types } from 'node:util';
+import { readVariable, type Scope } from '../reflect/inspector';
+import { isNative, isRootPrototype, ownerOf, ownProperty, prototypeOf } from '../reflect/values';
+import { type Contents, ENUMERABLE, type Node, type ObjectNode, type Property, type Slot } from './format';
+import { type Refusal, refusalOfInstances } from './refusals';
+import type { GraphWriter } from './writer';
+
+type Rebuild = (value: never) => [argument?: string, options?: object];
+
+/** Built-in objects with hidden state that their constructor's arguments fully describe. */
+const REBUILT = new Map<string, Rebuild>([
+  ['URL', (url: URL) => [url.href]],
+  ['URLSearchParams', (params: URLSearchParams) => [params.toString()]],
+  ['TextEncoder', () => []],
+  [
+    'TextDecoder',
+    ({ encoding, fatal, ignoreBOM }: import('node:util').TextDecoder) => [encoding, { fatal, ignoreBOM }],
+  ],
+  ...['Collator', 'DateTimeFormat', 'ListFormat', 'NumberFormat', 'PluralRules', 'RelativeTimeFormat', 'Segmenter'].map(
+    (name): [string, Rebuild] => [
+      `Intl.${name}`,
+      (it: Intl.Collator) => [it.resolvedOptions().locale, it.resolvedOptions()],
+    ],
+  ),
+]);
+
+export function writeObject(writer: GraphWriter, value: object): Node | Refusal {
+  const prototype = prototypeOf(value);
+  if (Array.isArray(value)) return writeArray(writer, value, prototype);
+  if (writer.origins.isNamespace(value)) return writeNamespace(writer, value);
+
+  const isPlain = isRootPrototype(prototype);
+  const refused = isPlain ? undefined : refusalOfInstances(prototype);
+  if (refused) return writeRebuilt(value, prototype as object) ?? refused;
+
+  if (ArrayBuffer.isView(value) && types.isSharedArrayBuffer(value.buffer)) {
+    return refusalOfInstances(prototypeOf(value.buffer)) as Refusal;
+  }
+
+  const contents = isPlain ? undefined : contentsOf(writer, value);
+  const keys = propertyKeys(value);
+  const prototypeSlot = isPlain ? undefined : writer.slot(prototype, '__proto__');
+  if (!contents && Object.isExtensible(value) && keys.every((key) => isOrdinary(value, key))) {
+    const values = keys.map((key) => writer.slot(Reflect.get(value, key), key));
+    return { kind: 'record', shape: writer.shape(keys as string[]), values, prototype: prototypeSlot };
+  }
+  const properties = writer.properties(value, keys, prototype ? ownerOf(prototype) : undefined);
+  // Newer V8s keep an error's stack behind a native accessor.
+  if (contents?.kind === 'error')
+    properties.push(...writer.properties({ stack: (value as Error).stack }, ['stack']).map(hidden));
+  return { kind: 'object', contents, prototype: prototypeSlot, properties, lock: lockOf(value) };
+}
+
+function hidden([key, flags, value]: Property): Property {
+  return [key, flags & ~ENUMERABLE, value];
+}
+
+function lockOf(value: object): ObjectNode['lock'] {
+  if (Object.isExtensible(value)) return undefined;
+  return Object.isFrozen(value) ? 'freeze' : Object.isSealed(value) ? 'seal' : 'preventExtensions';
+}
+
+function isOrdinary(holder: object, key: PropertyKey): boolean {
+  const property = ownProperty(holder, key);
+  return (
+    typeof key === 'string' &&
+    key !== '__proto__' &&
+    !!(property?.writable && property.enumerable && property.configurable)
+  );
+}
+
+function propertyKeys(value: object): PropertyKey[] {
+  if (types.isTypedArray(value)) {
+    // Listing the keys would make a string of every index, and only a subclass is likely to have any others.
+    const owner = ownerOf(prototypeOf(value) ?? {});
+    return Buffer.isBuffer(value) || (owner && isNative(owner)) ? [] : Reflect.ownKeys(value).slice(value.length);
+  }
+  const keys = Reflect.ownKeys(value);
+  if (types.isNativeError(value)) return keys.filter((key) => key !== 'stack');
+  return types.isStringObject(value) ? keys.slice(value.length + 1) : keys;
+}
+
+function writeArray(writer: GraphWriter, array: unknown[], prototype: object | null): Node | Refusal {
+  const refused = refusalOfInstances(prototype);
+  if (refused) return refused;
+  // Indexes come first, then `length`, then any others.
+  const keys = Reflect.ownKeys(array);
+  const isDense = keys[array.length] === 'length';
+  const others = isDense ? keys.slice(array.length + 1) : keys.filter((key) => key !== 'length');
+  const items: Slot[] = [];
+  if (isDense) for (let i = 0; i < array.length; i++) items.push(writer.slot(array[i], i));
+  const isPlain = Array.isArray(prototype) && isRootPrototype(prototypeOf(prototype));
+  if (isDense && isPlain && others.length === 0 && Object.isExtensible(array)) return { kind: 'list', items };
+  return {
+    kind: 'object',
+    contents: isDense ? { kind: 'array', items } : { kind: 'sparse-array', length: array.length },
+    prototype: isPlain ? undefined : writer.slot(prototype, '__proto__'),
+    properties: writer.properties(array, others),
+    lock: lockOf(array),
+  };
+}
+
+/** A namespace that is used as a whole ships as its members, each by the rule for its kind. */
+function writeNamespace(writer: GraphWriter, namespace: object): Node {
+  const keys = Object.keys(namespace);
+  const values = keys.map((key) => writer.slot(readVariable(namespace as Scope, key), key));
+  return { kind: 'record', shape: writer.shape(keys), values };
+}
+
+function writeRebuilt(value: object, prototype: object): Node | undefined {
+  const tag = ownProperty(prototype, Symbol.toStringTag)?.value;
+  const rebuild = typeof tag === 'string' ? REBUILT.get(tag) : undefined;
+  if (!rebuild) return undefined;
+  const [argument, options] = rebuild(value as never);
+  const args = argument === undefined ? [] : [argument];
+  return { kind: 'object', contents: { kind: 'constructed', global: (tag as string).split('.'), args, options } };
+}
+
+function constructed(writer: GraphWriter, name: string, args: unknown[]): Contents {
+  return { kind: 'constructed', global: [name], args: args.map((arg) => writer.slot(arg, '')) };
+}
+
+function contentsOf(writer: GraphWriter, value: object): Contents | undefined {
+  const items: Slot[] = [];
+  if (types.isMap(value)) {
+    Map.prototype.forEach.call(value, (item: unknown, key: unknown) => {
+      const step = typeof item === 'object' || typeof item === 'function' ? entryStep(key) : '';
+      items.push(writer.slot(key, 'keys()'), writer.slot(item, step));
+    });
+    return { kind: 'map', items };
+  }
+  if (types.isSet(value)) {
+    Set.prototype.forEach.call(value, (item: unknown) => items.push(writer.slot(item, 'values()')));
+    return { kind: 'set', items };
+  }
+  if (types.isDate(value)) return constructed(writer, 'Date', [Date.prototype.getTime.call(value)]);
+  if (types.isRegExp(value)) return constructed(writer, 'RegExp', [value.source, value.flags]);
+  if (types.isNativeError(value)) return { kind: 'error' };
+  if (types.isBoxedPrimitive(value)) return { kind: 'boxed', value: writer.slot(value.valueOf(), '') };
+  if (types.isArrayBuffer(value))
+    return { kind: 'bytes', as: 'ArrayBuffer', blob: writer.graph.blobs.push(new Uint8Array(value)) - 1 };
+  // A small Buffer is a window on a pool that holds unrelated data.
+  if (Buffer.isBuffer(value)) return { kind: 'bytes', as: 'Buffer', blob: writer.graph.blobs.push(value) - 1 };
+  if (!ArrayBuffer.isView(value)) return undefined;
+  const [name, length] = types.isTypedArray(value)
+    ? [value[Symbol.toStringTag], value.length]
+    : ['DataView', value.byteLength];
+  return constructed(writer, name, [value.buffer, value.byteOffset, length]);
+}
+
+function entryStep(key: unknown): string {
+  return typeof key === 'string' ? `get('${key}')` : typeof key === 'number' ? `get(${key})` : 'values()';
+}

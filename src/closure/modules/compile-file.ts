@@ -1,0 +1,97 @@
+// Compiles one file to CommonJS that Chert's loader can run from memory.
+import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { readFile } from 'node:fs/promises';
+import { basename, dirname, extname } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { messagesOf } from './build-failure';
+import type { CompiledModule } from './compiled-module';
+import { kindOf } from './module-id';
+import { isNodeEsm } from './package-manifest';
+import { revealThis } from './reveal-this';
+import type { TracedModule } from './trace-imports';
+
+type Output = Pick<CompiledModule, 'code' | 'sourceMap' | 'awaits'>;
+
+export async function compileFile({ file, esm, imports }: TracedModule): Promise<CompiledModule> {
+  const output = await compile(file, esm);
+  const code = kindOf(file) === 'local' ? revealThis(output.code) : output.code;
+  return { ...output, code, esm, imports, nodeInterop: isNodeEsm(file) };
+}
+
+async function compile(file: string, esm: boolean): Promise<Output> {
+  const isJson = file.endsWith('.json');
+  if (isJson || (!esm && kindOf(file) === 'package' && /\.c?js$/.test(file))) {
+    const text = (await readFile(file, 'utf8')).replace(/^\uFEFF/, '');
+    const code = isJson ? `module.exports = JSON.parse(${JSON.stringify(text)});` : text;
+    return { code, sourceMap: undefined, awaits: false };
+  }
+  try {
+    return { ...(await run(file, { format: 'cjs' }, esm)), awaits: false };
+  } catch (error) {
+    if (!messagesOf(error).some(({ text }) => text.startsWith('Top-level await'))) throw error;
+    return compileAwaiting(file);
+  }
+}
+
+/**
+ * esbuild allows top-level await only in an ES module. So this makes one that has no imports left, by bundling a
+ * stand-in for each, and turns that into the body of an async function.
+ */
+async function compileAwaiting(file: string): Promise<Output> {
+  const banner = { js: 'const $importFrom = require; module.ready = (async () => { "use strict";' };
+  const options: BuildOptions = { format: 'esm', bundle: true, treeShaking: false, banner, plugins: [standIns(file)] };
+  const { code, sourceMap } = await run(file, options, false);
+  const body = code.replace(/^export \{([^}]*)\};\s*$/m, (_statement, list: string) => exportAssignments(list));
+  return { code: `${body}\n})();`, sourceMap, awaits: true };
+}
+
+function standIns(file: string): Plugin {
+  return {
+    name: 'stand-ins',
+    setup(bundler) {
+      bundler.onResolve({ filter: /./ }, ({ path, kind }) => {
+        if (kind === 'entry-point') return { path: file };
+        return kind === 'import-statement' ? { path, namespace: 'import' } : { external: true };
+      });
+      bundler.onLoad({ filter: /./, namespace: 'import' }, ({ path }) => ({
+        contents: `module.exports = $importFrom(${JSON.stringify(path)});`,
+      }));
+    },
+  };
+}
+
+function exportAssignments(list: string): string {
+  const getters = list
+    .split(',')
+    .map((item) => item.trim().split(' as '))
+    .filter(([local]) => local !== '')
+    .map(([local, exported = local]) => `get ${exported}() { return ${local}; }`);
+  return `Object.defineProperties(exports, Object.getOwnPropertyDescriptors({ __esModule: true, ${getters.join(', ')} }));`;
+}
+
+async function run(file: string, options: BuildOptions, strict: boolean): Promise<Omit<Output, 'awaits'>> {
+  const contents = (await readFile(file, 'utf8')).replace(/^#!/, '//');
+  const language = extname(file).replace(/^\.[cm]?/, '');
+  const loader = language === 'ts' || language === 'tsx' || language === 'jsx' ? language : 'js';
+  const { outputFiles = [] } = await build({
+    // As standard input the file has no module type, so the loader alone decides what a default import means.
+    stdin: { contents, loader, resolveDir: dirname(file), sourcefile: `${basename(file)}.source` },
+    absWorkingDir: process.cwd(),
+    outfile: `${file}.compiled`,
+    write: false,
+    platform: 'node',
+    target: 'node20.19',
+    sourcemap: 'external',
+    sourcesContent: false,
+    logLevel: 'silent',
+    define: { 'import.meta': 'module.importMeta' },
+    // As a `require`, a dynamic import comes to the loader too.
+    supported: { 'dynamic-import': false },
+    banner: strict ? { js: '"use strict";' } : undefined,
+    ...options,
+  });
+  const textOf = (suffix: string): string => outputFiles.find(({ path }) => path.endsWith(suffix))?.text ?? '';
+  const map = JSON.parse(textOf('.map')) as { sources: string[] };
+  map.sources = map.sources.map((source) => (source.endsWith('.source') ? pathToFileURL(file).href : source));
+  return { code: textOf('.compiled'), sourceMap: JSON.stringify(map) };
+}

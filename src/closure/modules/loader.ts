@@ -1,0 +1,198 @@
+// Loads the user's modules on this thread: compiled ones from memory, and all others through Node.
+import { createRequire, Module } from 'node:module';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { types } from 'node:util';
+import { ChertError, codeOf } from '../../core/errors';
+import { isObject } from '../reflect/values';
+import type { CompiledModule, CompiledModules } from './compiled-module';
+import { hostCompiles, type LoadedModule } from './host';
+import { idOfFile, idOfPlatformSpecifier, kindOf, type ModuleId, specifierOf } from './module-id';
+
+export interface LoaderSettings {
+  readonly role: 'driver' | 'executor';
+  /** The job's own file, which only a driver may run. */
+  readonly entry: string | undefined;
+  /** Whether a local file needs compiling before it can run. */
+  readonly compiles: boolean;
+}
+
+interface Instance extends Module {
+  _compile(code: string, filename: string): void;
+  ready?: Promise<void>;
+  importMeta?: object;
+}
+
+const load = createRequire(__filename);
+const compiled = new Map<string, CompiledModule>();
+const instances = new Map<string, Instance>();
+/** Modules that only `import()` can load, because of top-level await. */
+const awaited = new Map<ModuleId, unknown>();
+let settings: LoaderSettings | undefined;
+
+export function configureLoader(next: LoaderSettings): void {
+  settings = next;
+}
+
+export function isExecutor(): boolean {
+  return settings?.role === 'executor';
+}
+
+export function jobEntry(): string | undefined {
+  return settings?.entry;
+}
+
+/** A file keeps the code that it had first, since it may be running already. */
+export function addCompiled(modules: CompiledModules): void {
+  for (const [file, module] of Object.entries(modules)) if (!compiled.has(file)) compiled.set(file, module);
+}
+
+export function compiledSourceOf(file: string): CompiledModule | undefined {
+  return compiled.get(file);
+}
+
+export function compiledSources(): CompiledModules {
+  return Object.fromEntries(compiled);
+}
+
+export function compiledModules(): LoadedModule[] {
+  return Array.from(instances, ([file, module]) => ({
+    file,
+    exports: module.exports as unknown,
+    finished: module.loaded,
+  }));
+}
+
+/** Loads a module, and waits for any top-level await in it or below it. */
+export async function importModule(id: ModuleId): Promise<unknown> {
+  if (needsCompiling(id)) {
+    const { compileModules } = load('./compiler') as typeof import('./compiler');
+    addCompiled(await compileModules([id], 'local'));
+  }
+  await settle(id, new Set());
+  return requireModule(id);
+}
+
+export function requireModule(id: ModuleId): unknown {
+  if (needsCompiling(id)) {
+    const { compileModulesSync } = load('./compiler') as typeof import('./compiler');
+    addCompiled(compileModulesSync([id]));
+  }
+  if (isExecutor() && id === settings?.entry) {
+    const message = `A module that a task needs imports ${id}, which is the job's own file and runs only on the driver. Move what they share into a third file.`;
+    throw new ChertError('CANNOT_SHIP', message);
+  }
+  if (compiled.has(id)) return (instances.get(id) ?? start(id)).exports;
+  return awaited.get(id) ?? load(specifierOf(id));
+}
+
+function needsCompiling(id: ModuleId): boolean {
+  if (compiled.has(id) || kindOf(id) !== 'local' || id.endsWith('.node')) return false;
+  return /\.([cm]?ts|[jt]sx)$/.test(id) || (settings?.compiles ?? hostCompiles());
+}
+
+/** Runs the imports of `id` in their order, and then `id`, so that no `require` meets a module that is still waiting. */
+async function settle(id: ModuleId, visited: Set<ModuleId>): Promise<void> {
+  if (visited.has(id)) return;
+  const module = compiled.get(id);
+  if (!module) return settleNative(id);
+  visited.add(id);
+  // In a cycle, the module that was entered first must start first, so only a module that has to wait goes ahead.
+  if (!instances.has(id) && mayWait(id, new Set())) {
+    for (const { id: child, how } of Object.values(module.imports)) if (how === 'import') await settle(child, visited);
+  }
+  requireModule(id);
+  await instances.get(id)?.ready;
+}
+
+function mayWait(id: ModuleId, visited: Set<ModuleId>): boolean {
+  const module = compiled.get(id);
+  if (!module) return kindOf(id) !== 'platform';
+  visited.add(id);
+  const imports = Object.values(module.imports).filter((it) => it.how === 'import' && !visited.has(it.id));
+  return imports.some((it) => compiled.get(it.id)?.awaits || mayWait(it.id, visited));
+}
+
+async function settleNative(id: ModuleId): Promise<void> {
+  try {
+    requireModule(id);
+  } catch (error) {
+    if (codeOf(error) !== 'ERR_REQUIRE_ASYNC_MODULE') throw error;
+    const namespace = (await import(pathToFileURL(id).href)) as object;
+    awaited.set(id, Object.defineProperty({ ...namespace }, '__esModule', { value: true }));
+  }
+}
+
+function start(file: string): Instance {
+  const source = compiled.get(file) as CompiledModule;
+  const module = new Module(file) as Instance;
+  const url = pathToFileURL(file).href;
+  const isEntry = file === settings?.entry;
+  module.filename = file;
+  module.require = (specifier: string): unknown => requireCompiled(file, source, specifier);
+  module.paths = createRequire(file).resolve.paths('any-package') ?? [];
+  module.importMeta = {
+    url,
+    filename: file,
+    dirname: dirname(file),
+    main: isEntry,
+    resolve: (specifier: string) => resolveUrl(file, source, specifier),
+  };
+  // Node gives each `require` function its `main` from here.
+  if (isEntry) Reflect.set(process, 'mainModule', module);
+  instances.set(file, module);
+  try {
+    module._compile(isExecutor() ? source.code : withInlineMap(source), file);
+  } catch (error) {
+    instances.delete(file);
+    throw error;
+  }
+  if (module.ready) module.ready = module.ready.then(() => void (module.loaded = true));
+  else module.loaded = true;
+  return module;
+}
+
+function withInlineMap({ code, sourceMap }: CompiledModule): string {
+  if (sourceMap === undefined) return code;
+  return `${code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(sourceMap).toString('base64')}`;
+}
+
+/** A `require` for a function that came from `file`, given the specifiers that the driver resolved for it. */
+export function requireFrom(file: string, resolved: Record<string, ModuleId>): (specifier: string) => unknown {
+  return (specifier) =>
+    requireModule(Object.hasOwn(resolved, specifier) ? resolved[specifier] : resolveLate(file, specifier));
+}
+
+function requireCompiled(file: string, source: CompiledModule, specifier: string): unknown {
+  if (!Object.hasOwn(source.imports, specifier)) return requireModule(resolveLate(file, specifier));
+  const { id, how } = source.imports[specifier];
+  const exports = requireModule(id);
+  const isEsm = compiled.get(id)?.esm ?? (awaited.has(id) || types.isModuleNamespaceObject(exports));
+  if (how === 'require' || !source.nodeInterop || isEsm || !isObject(exports) || !('__esModule' in exports)) {
+    return exports;
+  }
+  const properties = { ...Object.getOwnPropertyDescriptors(exports), default: { value: exports, enumerable: true } };
+  return Object.defineProperties({}, properties);
+}
+
+/** Resolves a specifier that was computed at run time, or names a package with a native addon. */
+function resolveLate(file: string, specifier: string): ModuleId {
+  const platform = idOfPlatformSpecifier(specifier);
+  if (platform) return platform;
+  const base = specifier.startsWith('.') ? join(dirname(file), specifier) : specifier;
+  const known = ['', '.js', '.ts', '.json'].map((extension) => base + extension).find((path) => compiled.has(path));
+  if (known) return known;
+  try {
+    return idOfFile(createRequire(file).resolve(specifier));
+  } catch (error) {
+    if (specifier.startsWith('.')) throw error;
+    // On another machine, the package comes from the image: from beside Chert, or from the working folder.
+    return load.resolve(specifier, { paths: [__dirname, process.cwd()] });
+  }
+}
+
+function resolveUrl(file: string, source: CompiledModule, specifier: string): string {
+  if (specifier.startsWith('.')) return new URL(specifier, pathToFileURL(file)).href;
+  const id = source.imports[specifier]?.id ?? resolveLate(file, specifier);
+  return id.startsWith('node:') ? id : pathToFileURL(load.resolve(specifierOf(id))).href;
+}

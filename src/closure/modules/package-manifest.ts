@@ -1,0 +1,51 @@
+// Reads what the compiler needs from the package.json nearest to a file.
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { kindOf } from './module-id';
+
+interface Manifest {
+  readonly name?: string;
+  readonly type?: string;
+  readonly gypfile?: boolean;
+  readonly napi?: unknown;
+  readonly binary?: unknown;
+  readonly dependencies?: Record<string, string>;
+  readonly optionalDependencies?: Record<string, string>;
+}
+
+const ADDON_LOADER = /^(bindings|node-gyp-build.*|node-addon-api|prebuild-install|(@mapbox\/)?node-pre-gyp)$/;
+const PLATFORM_BUILD = /linux-(x64|arm64)/;
+const manifests = new Map<string, Manifest | undefined>();
+
+function* manifestsAbove(file: string): Generator<Manifest> {
+  for (let folder = dirname(file); folder !== dirname(folder); folder = dirname(folder)) {
+    if (!manifests.has(folder)) {
+      const path = join(folder, 'package.json');
+      manifests.set(folder, existsSync(path) ? (JSON.parse(readFileSync(path, 'utf8')) as Manifest) : undefined);
+    }
+    const manifest = manifests.get(folder);
+    if (manifest) yield manifest;
+  }
+}
+
+/** Whether Node itself would run this file as an ES module. */
+export function isNodeEsm(file: string): boolean {
+  if (!/\.[cm]?js$/.test(file) || file.endsWith('.cjs')) return false;
+  const [nearest] = manifestsAbove(file);
+  return file.endsWith('.mjs') || nearest?.type === 'module';
+}
+
+/** Whether a file is, or belongs to a package that has, machine code, which is built for one platform. */
+export function hasNativeAddon(file: string): boolean {
+  if (file.endsWith('.node')) return true;
+  if (kindOf(file) !== 'package') return false;
+  for (const { name, gypfile, napi, binary, dependencies = {}, optionalDependencies = {} } of manifestsAbove(file)) {
+    if (name === undefined) continue;
+    return (
+      Boolean(gypfile ?? napi ?? binary) ||
+      Object.keys(dependencies).some((it) => ADDON_LOADER.test(it)) ||
+      Object.keys(optionalDependencies).some((it) => PLATFORM_BUILD.test(it))
+    );
+  }
+  return false;
+}

@@ -1,0 +1,27 @@
+// Rebuilds a captured closure on a task thread.
+import type { Closure } from './closure';
+import { decodeGraph, type Node } from './graph/format';
+import { GraphReader, LinkedGraph } from './graph/reader';
+import { importModule } from './modules/loader';
+
+/** Loads the modules that a closure needs. Each call of the result gives a fresh copy of the captured values. */
+export async function loadClosure(closure: Closure): Promise<() => unknown[]> {
+  const graph = decodeGraph(closure.bytes);
+  const required = new Set(
+    graph.nodes.filter((node) => node.kind === 'reference').map((node) => node.reference.module),
+  );
+  // The others are for a `require` inside a function, which may never be called.
+  for (const file of closure.modules) if (required.has(file)) await importModule(file);
+
+  const linked = new LinkedGraph(graph);
+  const copy = (): unknown[] => new GraphReader(linked, true).read();
+  if (!graph.nodes.every(isStateless)) return copy;
+  const shared = copy();
+  return () => [...shared];
+}
+
+/** Whether no task could change this node in a way that the next would see, outside a module. */
+function isStateless(node: Node): boolean {
+  if (node.kind === 'function') return !node.assigns && !node.class && node.properties.length === 0;
+  return ['undefined', 'number', 'bigint', 'symbol', 'registered-symbol', 'reference', 'require'].includes(node.kind);
+}
