@@ -1,0 +1,10 @@
+// Numbers for RDDs, stages and jobs, unique within the driver's process.
+
+function counter(): () => number {
+  let next = 0;
+  return () => next++;
+}
+
+export const nextRddId = counter();
+export const nextStageId = counter();
+export const nextJobId = counter();

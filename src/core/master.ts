@@ -1,0 +1,41 @@
+// Reads a master string, which says where tasks run.
+import { availableParallelism } from 'node:os';
+import { ChertError } from './errors';
+import { MAX_THREADS, MIN_EXECUTOR_MIB } from './limits';
+import { MIB } from './settings/values';
+
+export type Master =
+  | { readonly kind: 'local'; readonly threads: number }
+  | {
+      readonly kind: 'local-cluster';
+      readonly executors: number;
+      readonly cores: number;
+      readonly memoryBytes: number;
+    };
+
+const FORMS = 'Use local, local[N], local[*] or local-cluster[EXECUTORS,CORES,MB].';
+
+export function parseMaster(text: string): Master {
+  const refuse = (why: string): never => {
+    throw new ChertError('BAD_SETTING', `The master ${JSON.stringify(text)} ${why}`);
+  };
+  const checkThreads = (threads: number): number =>
+    threads >= 1 && threads <= MAX_THREADS
+      ? threads
+      : refuse(`asks for ${threads} task threads. Ask for 1 to ${MAX_THREADS}.`);
+
+  if (text === 'local') return { kind: 'local', threads: 1 };
+  if (text === 'local[*]') return { kind: 'local', threads: Math.min(availableParallelism(), MAX_THREADS) };
+  const local = /^local\[\s*(\d+)\s*\]$/.exec(text);
+  if (local) return { kind: 'local', threads: checkThreads(Number(local[1])) };
+
+  const cluster = /^local-cluster\[\s*(\d+)\s*,\s*(\d+)\s*,\s*(\d+)\s*\]$/.exec(text);
+  if (cluster) {
+    const [executors, cores, mib] = cluster.slice(1).map(Number);
+    checkThreads(executors * cores);
+    if (mib < MIN_EXECUTOR_MIB) refuse(`gives an executor ${mib} MB. Give it at least ${MIN_EXECUTOR_MIB}.`);
+    return { kind: 'local-cluster', executors, cores, memoryBytes: mib * MIB };
+  }
+  if (/^(yarn|spark:\/\/|mesos:\/\/)/.test(text)) refuse(`names a cluster manager that Chert does not use. ${FORMS}`);
+  return refuse(`is not one that Chert knows. ${FORMS}`);
+}

@@ -1,0 +1,67 @@
+// Reads settings from the code and the command line into checked, typed values.
+import { createRequire } from 'node:module';
+import { ChertError } from '../errors';
+import { createLogger } from '../log';
+import { ENGINE_SETTINGS } from './engine';
+import type { Definition } from './values';
+
+export const DEFINITIONS = { ...ENGINE_SETTINGS };
+
+type Name = keyof typeof DEFINITIONS;
+export type Settings = { readonly [N in Name]: (typeof DEFINITIONS)[N] extends Definition<infer T> ? T : never };
+export type Conf = Readonly<Record<string, string | number | boolean | undefined>>;
+
+const log = createLogger('settings');
+const warned = new Set<string>();
+
+/** What `chert submit` hands to the job's Context. */
+export interface Submitted {
+  /** Loses to the code. */
+  readonly defaults: Conf;
+  /** Wins over the code, so that a job needs no edit to move. */
+  readonly overrides: Conf;
+  /** Absolute paths, for `Files.get`. */
+  readonly files: readonly string[];
+}
+
+let submitted: Submitted = { defaults: {}, overrides: {}, files: [] };
+
+export function setSubmitted(value: Submitted): void {
+  submitted = value;
+}
+
+export function submittedFiles(): readonly string[] {
+  return submitted.files;
+}
+
+/** The settings of a Context whose code asked for `confs`, of which later ones win. Throws on a bad value. */
+export function resolveSettings(...confs: Conf[]): Settings {
+  const settings: Record<string, unknown> = {};
+  for (const [name, { kind, fallback }] of Object.entries(DEFINITIONS)) {
+    settings[name] = fallback === undefined ? undefined : kind.parse(fallback);
+  }
+  for (const conf of [submitted.defaults, ...confs, submitted.overrides]) {
+    for (const [given, value] of Object.entries(conf)) {
+      if (value === undefined) continue;
+      const name = given.replace(/^(chert|spark)\./, '');
+      if (name !== given && Object.hasOwn(DEFINITIONS, name))
+        settings[name] = parse(name as Name, given, String(value));
+      else warnUnknown(given, name);
+    }
+  }
+  return settings as Settings;
+}
+
+function parse(name: Name, given: string, text: string): unknown {
+  const { kind } = DEFINITIONS[name];
+  const value = kind.parse(text.trim());
+  if (value !== undefined) return value;
+  throw new ChertError('BAD_SETTING', `${given} is ${JSON.stringify(text)}, but it must be ${kind.expected}.`);
+}
+
+function warnUnknown(given: string, name: string): void {
+  if (warned.has(given)) return;
+  warned.add(given);
+  const { closest } = createRequire(__filename)('fastest-levenshtein') as typeof import('fastest-levenshtein');
+  log.warn(`Unknown setting ${given} is ignored. The nearest is chert.${closest(name, Object.keys(DEFINITIONS))}.`);
+}
