@@ -1,0 +1,70 @@
+// The order in which keys sort.
+import { ChertError } from '../core/errors';
+import { preview } from '../core/preview';
+import { type Fields, kindOf } from './object-kind';
+
+/** Keys of different types sort in this order. */
+enum Rank {
+  Null,
+  Undefined,
+  Boolean,
+  Number,
+  String,
+  Date,
+  View,
+  Array,
+  Object,
+}
+
+/** Negative if `a` sorts first, positive if `b` does, and 0 for a tie. */
+export function compareKeys(a: unknown, b: unknown): number {
+  if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : a === b ? 0 : 1;
+  if (typeof a === 'number' && typeof b === 'number') return compareNumbers(a, b);
+  const rank = rankOf(a);
+  const difference = rank - rankOf(b);
+  if (difference !== 0) return difference;
+  switch (rank) {
+    case Rank.Boolean:
+    case Rank.Date:
+      return compareNumbers(Number(a), Number(b));
+    case Rank.Number:
+      return compareNumbers(a as number | bigint, b as number | bigint);
+    case Rank.View:
+    case Rank.Array:
+      return compareArrays(a as unknown[], b as unknown[]);
+    case Rank.Object:
+      return compareArrays(sortedFields(a as Fields), sortedFields(b as Fields));
+    default:
+      return 0;
+  }
+}
+
+/** `NaN` sorts last. */
+function compareNumbers(a: number | bigint, b: number | bigint): number {
+  return a < b ? -1 : a > b ? 1 : Number(a !== a) - Number(b !== b);
+}
+
+function compareArrays(a: ArrayLike<unknown>, b: ArrayLike<unknown>): number {
+  for (let i = 0; i < a.length && i < b.length; i++) {
+    const order = compareKeys(a[i], b[i]);
+    if (order !== 0) return order;
+  }
+  return a.length - b.length;
+}
+
+function sortedFields(value: Fields): unknown[] {
+  return Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
+function rankOf(key: unknown): Rank {
+  if (key === null) return Rank.Null;
+  if (key === undefined) return Rank.Undefined;
+  if (typeof key === 'boolean') return Rank.Boolean;
+  if (typeof key === 'number' || typeof key === 'bigint') return Rank.Number;
+  if (typeof key === 'string') return Rank.String;
+  const kind = typeof key === 'object' ? kindOf(key) : undefined;
+  if (kind === 'Date' || kind === 'Array' || kind === 'Object' || (kind === 'View' && !(key instanceof DataView)))
+    return Rank[kind];
+  const message = `${preview(key)} has no order. Sort by a number, a string, a date or an array of them.`;
+  throw new ChertError('BAD_RECORD', message);
+}
