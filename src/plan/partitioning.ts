@@ -1,0 +1,81 @@
+// Assigns keys to partitions, and chooses partitionings.
+import type { Column } from '../codec/batch';
+import { equalKeys } from '../codec/key-equality';
+import { hashKey } from '../codec/key-hash';
+import { compareKeys } from '../codec/key-order';
+import type { Layout } from './lineage';
+import type { Partitioning } from './operators';
+
+/** Gives the partition of each key. */
+export type Assign = (keys: Column) => Int32Array;
+
+export function assigner(partitioning: Partitioning): Assign {
+  const { partitions } = partitioning;
+  switch (partitioning.kind) {
+    case 'hash':
+      return (keys) => {
+        const assigned = new Int32Array(keys.length);
+        for (let i = 0; i < assigned.length; i++) assigned[i] = hashPartition(keys[i], partitions);
+        return assigned;
+      };
+    case 'range':
+      return (keys) => {
+        const assigned = new Int32Array(keys.length);
+        for (let i = 0; i < assigned.length; i++) {
+          const rank = boundsBelow(partitioning.bounds, keys[i]);
+          assigned[i] = partitioning.ascending ? rank : partitioning.bounds.length - rank;
+        }
+        return assigned;
+      };
+  }
+}
+
+export function hashPartition(key: unknown, partitions: number): number {
+  const remainder = (hashKey(key) % partitions) | 0;
+  return remainder < 0 ? remainder + partitions : remainder;
+}
+
+function boundsBelow(bounds: readonly unknown[], key: unknown): number {
+  let low = 0;
+  for (let high = bounds.length; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (compareKeys(bounds[middle], key) < 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export function samePartitioning(a: Partitioning | undefined, b: Partitioning): boolean {
+  return equalKeys(a, b);
+}
+
+/** Spark's rule: reuse the largest partitioning among `peers`, unless it has far too few partitions. */
+export function defaultPartitioning(peers: readonly Layout[], parallelism: number | undefined): Partitioning {
+  const largest = Math.max(1, ...peers.map((peer) => peer.partitions));
+  const partitions = parallelism ?? largest;
+  const [existing] = peers.flatMap((peer) => peer.partitioning ?? []).sort((a, b) => b.partitions - a.partitions);
+  const reusable = existing && (existing.partitions * 10 > largest || existing.partitions >= partitions);
+  return reusable ? existing : { kind: 'hash', partitions };
+}
+
+/** Keys drawn evenly from a partition of `count` records. */
+export interface KeySample {
+  readonly count: number;
+  readonly keys: readonly unknown[];
+}
+
+/** Picks distinct bounds that give each partition about the same number of records. */
+export function rangeBounds(samples: readonly KeySample[], partitions: number): unknown[] {
+  const weighted = samples.flatMap(({ count, keys }) => keys.map((key) => ({ key, weight: count / keys.length })));
+  weighted.sort((a, b) => compareKeys(a.key, b.key));
+  const share = samples.reduce((sum, sample) => sum + sample.count, 0) / partitions;
+  const bounds: unknown[] = [];
+  let passed = 0;
+  for (const { key, weight } of weighted) {
+    passed += weight;
+    if (bounds.length === partitions - 1) break;
+    const isNew = bounds.length === 0 || compareKeys(key, bounds.at(-1)) > 0;
+    if (isNew && passed >= share * (bounds.length + 1)) bounds.push(key);
+  }
+  return bounds;
+}

@@ -1,0 +1,47 @@
+// A split tells a task where one partition's data comes from.
+
+export interface FileRange {
+  readonly path: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+export type Split =
+  | { readonly kind: 'records'; readonly frames: readonly Uint8Array[] }
+  | {
+      readonly kind: 'range';
+      readonly start: number;
+      readonly step: number;
+      readonly from: number;
+      readonly to: number;
+    }
+  | { readonly kind: 'files'; readonly ranges: readonly FileRange[] };
+
+const MAX_SPLIT_BYTES = 128 * 2 ** 20;
+/** What opening a file costs, in bytes read. It keeps thousands of empty files out of one partition. */
+const OPEN_COST = 4096;
+
+/** The indexes `[from, to)` that slice `index` of `slices` takes from `count` items, as in Spark. */
+export function sliceBounds(count: number, slices: number, index: number): [number, number] {
+  const at = (i: number): number => Number((BigInt(i) * BigInt(count)) / BigInt(slices));
+  return [at(index), at(index + 1)];
+}
+
+/** Lays the files end to end and cuts them into equal splits: a large file gives several, and small files share one. */
+export function splitFiles(files: readonly { path: string; size: number }[], minPartitions: number): Split[] {
+  const total = files.reduce((sum, file) => sum + OPEN_COST + file.size, -OPEN_COST);
+  const count = Math.max(minPartitions, Math.ceil(total / MAX_SPLIT_BYTES));
+  const splits = Array.from({ length: count }, () => ({ kind: 'files' as const, ranges: [] as FileRange[] }));
+  let index = 0;
+  let offset = 0;
+  for (const { path, size } of files) {
+    for (let start = 0; start < size;) {
+      const end = Math.min(size, sliceBounds(total, count, index)[1] - offset);
+      if (end > start) splits[index].ranges.push({ path, start, end });
+      if (end < size) index++;
+      start = Math.max(start, end);
+    }
+    offset += size + OPEN_COST;
+  }
+  return splits;
+}

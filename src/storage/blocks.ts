@@ -1,0 +1,79 @@
+// A block is a stored run of frames: one cached partition, or one map task's output with a slice for each reducer.
+import { closeSync, openSync, readSync } from 'node:fs';
+import { corrupt } from '../codec/byte-reader';
+import { codeOf } from '../core/errors';
+
+/**
+ * Where each slice lies. Data is written in runs, and a run holds a piece of every slice in order, so piece `s` of run `r`
+ * is the bytes from `offsets[r * slices + s]` to the next offset.
+ */
+export interface SliceIndex {
+  readonly slices: number;
+  readonly offsets: Float64Array;
+}
+
+export type Block =
+  /** One slice in shared memory, which task threads read without a copy. */
+  | { readonly kind: 'shared'; readonly chunks: readonly Uint8Array[] }
+  | { readonly kind: 'memory'; readonly bytes: Uint8Array; readonly index: SliceIndex }
+  | { readonly kind: 'file'; readonly path: string; readonly index: SliceIndex };
+
+export interface FileExtent {
+  readonly path: string;
+  readonly start: number;
+  readonly length: number;
+}
+
+/** Some of a block's bytes, or where on this machine to read them. */
+export type Extent = Uint8Array | FileExtent;
+
+const READ_BYTES = 1 << 18;
+
+export function extentsOf(block: Block, slice: number): Extent[] {
+  if (block.kind === 'shared') return [...block.chunks];
+  const { slices, offsets } = block.index;
+  const extents: Extent[] = [];
+  for (let at = slice; at < offsets.length - 1; at += slices) {
+    const [start, end] = [offsets[at], offsets[at + 1]];
+    if (start === end) continue;
+    // A copy: posting a view to a thread would copy the whole buffer behind it.
+    if (block.kind === 'memory') extents.push(new Uint8Array(block.bytes.subarray(start, end)));
+    else extents.push({ path: block.path, start, length: end - start });
+  }
+  return extents;
+}
+
+export function totalLength(extents: readonly Extent[]): number {
+  return extents.reduce((sum, extent) => sum + extent.length, 0);
+}
+
+/** The bytes of `extents`, in pieces. No file stays open between pieces, so any number of readers may be under way. */
+export function* readExtents(extents: Iterable<Extent>): Generator<Uint8Array, void> {
+  for (const extent of extents) {
+    if (!('path' in extent)) {
+      yield extent;
+      continue;
+    }
+    for (let done = 0; done < extent.length; done += READ_BYTES) {
+      yield readExactly(extent.path, extent.start + done, Math.min(READ_BYTES, extent.length - done));
+    }
+  }
+}
+
+function readExactly(path: string, position: number, length: number): Uint8Array {
+  const bytes = Buffer.allocUnsafeSlow(length);
+  let file: number | undefined;
+  try {
+    file = openSync(path, 'r');
+    for (let filled = 0; filled < length;) {
+      const read = readSync(file, bytes, filled, length - filled, position + filled);
+      if (read === 0) throw corrupt(`${path} is cut short`);
+      filled += read;
+    }
+    return bytes;
+  } catch (error) {
+    throw codeOf(error) === 'ENOENT' ? corrupt(`${path} is gone`) : error;
+  } finally {
+    if (file !== undefined) closeSync(file);
+  }
+}

@@ -1,0 +1,78 @@
+// Scratch files under `chert.local.dir`.
+import { appendFileSync, mkdirSync, mkdtempSync, readdirSync, readlinkSync, renameSync, rmSync } from 'node:fs';
+import { hostname, tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { ChertError, codeOf, messageOf } from '../core/errors';
+
+function failure(path: string, error: unknown): ChertError {
+  const full = codeOf(error) === 'ENOSPC' || codeOf(error) === 'EDQUOT';
+  const cause = full ? 'the disk is full' : messageOf(error);
+  const message = `Can't write ${path}: ${cause}. Set chert.local.dir to a writable folder with more room.`;
+  return new ChertError('STORAGE_FAILED', message, { cause: error });
+}
+
+export function appendToScratch(path: string, bytes: Uint8Array): void {
+  try {
+    appendFileSync(path, bytes);
+  } catch (error) {
+    throw failure(path, error);
+  }
+}
+
+export function removeScratch(path: string): void {
+  rmSync(path, { recursive: true, force: true, maxRetries: 3 });
+}
+
+/** Makes a folder that only this user can read, and removes those that killed processes left beside it. */
+export function createScratchFolder(localDir: string | undefined): string {
+  const parent = resolve(localDir ?? tmpdir());
+  const prefix = `chert-${processTableId()}-`;
+  try {
+    mkdirSync(parent, { recursive: true });
+    for (const name of readdirSync(parent)) {
+      if (name.startsWith(prefix) && isGone(parseInt(name.slice(prefix.length)))) sweep(join(parent, name));
+    }
+    return mkdtempSync(join(parent, `${prefix}${process.pid}-`));
+  } catch (error) {
+    throw failure(parent, error);
+  }
+}
+
+/** A process id means something only on one machine and in one container, and the folder may be shared beyond both. */
+function processTableId(): string {
+  let namespace = '';
+  try {
+    namespace = readlinkSync('/proc/self/ns/pid');
+  } catch {
+    // Only Linux has namespaces.
+  }
+  return crc32(hostname() + namespace).toString(36);
+}
+
+function isGone(pid: number): boolean {
+  try {
+    return !process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === 'ESRCH';
+  }
+}
+
+function sweep(path: string): void {
+  try {
+    removeScratch(path);
+  } catch {
+    // It belongs to another user.
+  }
+}
+
+/** Moves it aside first, so that a task thread which is still running can't add to it. */
+export function removeScratchFolder(folder: string): void {
+  const aside = `${folder}-gone`;
+  try {
+    renameSync(folder, aside);
+  } catch {
+    // Its executor has moved it already.
+  }
+  removeScratch(aside);
+}
