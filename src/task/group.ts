@@ -1,0 +1,93 @@
+// Gathers all the values of each key, from one parent or from several.
+import type { PairBatch } from '../codec/batch';
+import { ChertError } from '../core/errors';
+import { preview } from '../core/preview';
+import { MIB } from '../core/settings/values';
+import { inBatches } from './batch-sizer';
+import { KeyTable } from './key-table';
+import { type Grouping, Multimap } from './multimap';
+import type { PairStream } from './pipeline';
+import { MAX_SPILL_LEVEL, type Scatter, SPILL_BUCKETS, spillByHash } from './scatter';
+import type { TaskScope } from './task-scope';
+
+/** One input gives `[key, values]`; several give `[key, [values, values…]]`. */
+export function* groupByKey(scope: TaskScope, inputs: readonly PairStream[], call: string, level = 0): PairStream {
+  const table = new KeyTable();
+  const sides = inputs.map(() => new Multimap(table));
+  const reservation = scope.memory.reserve();
+  let spills: Scatter[] | undefined;
+
+  const spillOrRefuse = (bytes: number): void => {
+    if (table.size > 1 && level < MAX_SPILL_LEVEL) {
+      spills = sides.map((side) => {
+        const spill = spillByHash(scope, level);
+        for (const batch of side.empty()) spill.add(batch);
+        return spill;
+      });
+      table.clear();
+      reservation.resize(0);
+    } else if (bytes > scope.host.maxValueBytes) {
+      throw groupTooLarge(call, largestKey(table, sides), scope.host.maxValueBytes);
+    }
+  };
+
+  for (const [side, input] of inputs.entries()) {
+    for (const item of input) {
+      if (item.kind === 'wait') {
+        yield item;
+      } else if (spills) {
+        spills[side].add(item);
+      } else {
+        sides[side].add(item);
+        const bytes = sides.reduce((sum, each) => sum + each.bytes(), table.bytes());
+        if (!reservation.resize(bytes)) spillOrRefuse(bytes);
+      }
+    }
+  }
+  if (!spills) {
+    yield* groups(table, sides);
+    reservation.resize(0);
+    return;
+  }
+  const blocks = spills.map((spill) => spill.finish());
+  for (let bucket = 0; bucket < SPILL_BUCKETS; bucket++) {
+    const parts = blocks.map((block) => scope.readBlock(block, bucket) as PairStream);
+    yield* groupByKey(scope, parts, call, level + 1);
+  }
+  for (const block of blocks) scope.discard(block);
+}
+
+function groups(table: KeyTable, sides: readonly Multimap[]): Iterable<PairBatch> {
+  const groupings = sides.map((side) => side.group());
+  const valuesOf = (side: number, slot: number): unknown[] => {
+    const { starts, rows } = groupings[side];
+    const { cells } = sides[side].values;
+    const values: unknown[] = [];
+    for (let at = starts[slot]; at < starts[slot + 1]; at++) values.push(cells[rows[at]]);
+    return values;
+  };
+  return inBatches(table.size, (from, to) => {
+    const grouped: unknown[] = [];
+    for (let slot = from; slot < to; slot++) {
+      grouped.push(sides.length === 1 ? valuesOf(0, slot) : sides.map((_, side) => valuesOf(side, slot)));
+    }
+    return [table.keys.slice(from, to), grouped];
+  });
+}
+
+function largestKey(table: KeyTable, sides: readonly Multimap[]): unknown {
+  const groupings = sides.map((side) => side.group());
+  const size = (slot: number): number =>
+    groupings.reduce((sum, { starts }: Grouping) => sum + starts[slot + 1] - starts[slot], 0);
+  let largest = 0;
+  for (let slot = 1; slot < table.size; slot++) if (size(slot) > size(largest)) largest = slot;
+  return table.keys.cells[largest];
+}
+
+function groupTooLarge(call: string, key: unknown, limit: number): ChertError {
+  return new ChertError(
+    'LIMIT_EXCEEDED',
+    `${call}: the values of the key ${preview(key)} take more than ${Math.round(limit / MIB)} MB, and a group must fit in memory. ` +
+      'Use reduceByKey, which holds no group, or raise chert.executor.memory.',
+  );
+}

@@ -1,0 +1,139 @@
+// Writes the source of a fused loop: one batch in, through a run of per-record steps, into a sink.
+//
+// Each piece takes the record in hand and returns code. A pair is held as two variables wherever it can be,
+// and V8 removes the array that a user's function returns once it has inlined that function.
+import type { Batch } from '../codec/batch';
+import type { Step } from '../plan/operators';
+
+type InHand = { readonly row: string } | { readonly key: string; readonly value: string };
+type Next = (record: InHand) => string;
+
+export type SinkKind = 'rows' | 'pairs' | 'combine' | 'reduce';
+
+interface SinkSource {
+  readonly before?: string;
+  each(record: InHand, call: string): string;
+  readonly after?: string;
+}
+
+function rowOf(record: InHand): string {
+  return 'row' in record ? record.row : `[${record.key}, ${record.value}]`;
+}
+
+function withPair(record: InHand, call: string, use: (key: string, value: string) => string): string {
+  if (!('row' in record)) return use(record.key, record.value);
+  const { row } = record;
+  return `if (!Array.isArray(${row}) || ${row}.length !== 2) notAPair(${call}, ${row});
+    const ${row}Key = ${row}[0], ${row}Value = ${row}[1];
+    ${use(`${row}Key`, `${row}Value`)}`;
+}
+
+function stepSource(kind: Step['kind'], index: number, record: InHand, next: Next): string {
+  const [call, result] = [`calls[${index}]`, `r${index}`];
+  const apply = (argument: string): string => `const ${result} = f${index}(${argument});
+    if (${result} instanceof Promise) returnedPromise(${call}, ${result});`;
+  /** A function that is handed the pair may keep or change it, so later steps must see that same array. */
+  const withRow = (use: (row: string) => string): string => `const in${index} = ${rowOf(record)};
+    ${use(`in${index}`)}`;
+  switch (kind) {
+    case 'map':
+      return `${apply(rowOf(record))}\n${next({ row: result })}`;
+    case 'filter':
+      return withRow((row) => `${apply(row)}\nif (!${result}) continue;\n${next({ row })}`);
+    case 'keyBy':
+      return withRow((row) => `${apply(row)}\n${next({ key: result, value: row })}`);
+    case 'keyByKey':
+      return withPair(record, call, (key) => `${apply(key)}\n${next({ key: result, value: `(${rowOf(record)})` })}`);
+    case 'keyBySelf':
+      return withRow((row) => next({ key: row, value: row }));
+    case 'flatMap':
+      return `const items${index} = f${index}(${rowOf(record)});
+        if (items${index}?.[Symbol.iterator] === undefined) notIterable(${call}, items${index});
+        for (const ${result} of items${index}) {\n${next({ row: result })}\n}`;
+    case 'mapValues':
+      return withPair(record, call, (key, value) => `${apply(value)}\n${next({ key, value: result })}`);
+    case 'keys':
+      return withPair(record, call, (key) => next({ row: key }));
+    case 'values':
+      return withPair(record, call, (_, value) => next({ row: value }));
+  }
+}
+
+const SINKS: Record<SinkKind, SinkSource> = {
+  // The sink is a BatchSizer. The arrays are made here, so that V8 learns what this loop puts in them.
+  rows: {
+    before: 'let rows = [], limit = sink.limit;',
+    each: (record) => `if (rows.push(${rowOf(record)}) >= limit) {
+      limit = sink.grow(rows);
+      yield { kind: 'rows', rows };
+      rows = [];
+    }`,
+    after: `if (rows.length > 0) yield { kind: 'rows', rows };`,
+  },
+  pairs: {
+    before: 'let keys = [], values = [], limit = sink.limit;',
+    each: (record, call) =>
+      withPair(
+        record,
+        call,
+        (key, value) => `keys.push(${key});
+        if (values.push(${value}) >= limit) {
+          limit = sink.grow(keys, values);
+          yield { kind: 'pairs', keys, values };
+          keys = [];
+          values = [];
+        }`,
+      ),
+    after: `if (keys.length > 0) yield { kind: 'pairs', keys, values };`,
+  },
+  // The sink is a Combiners. The loop yields nothing but a pause, in which its caller may empty the table.
+  combine: {
+    before: 'const { create, merge, table, combined } = sink;',
+    each: (record, call) =>
+      withPair(
+        record,
+        call,
+        (key, value) => `const slot = table.slotOf(${key});
+        if (slot === combined.length) {
+          combined.push(create === undefined ? ${value} : create(${value}));
+          if (slot >= sink.pauseAt) yield;
+        } else if (combined.numbers === undefined) {
+          combined.values[slot] = merge(combined.values[slot], ${value});
+        } else {
+          const merged = merge(combined.numbers[slot], ${value});
+          if (typeof merged === 'number') combined.numbers[slot] = merged;
+          else combined.widen()[slot] = merged;
+        }
+        sink.records++;`,
+      ),
+  },
+  reduce: {
+    before: 'const { merge } = sink; let { total, started } = sink;',
+    each: (record) => `if (started) total = merge(total, ${rowOf(record)});
+      else { total = ${rowOf(record)}; started = true; }`,
+    after: 'sink.total = total; sink.started = started;',
+  },
+};
+
+/** A generator function of `(batch, functions, calls, sink)`. `calls` names each step for errors, and then the sink. */
+export function loopSource(input: Batch['kind'], steps: readonly Step['kind'][], sinkKind: SinkKind): string {
+  const sink = SINKS[sinkKind];
+  const body = (index: number, record: InHand): string =>
+    index === steps.length
+      ? sink.each(record, `calls[${index}]`)
+      : stepSource(steps[index], index, record, (next) => body(index + 1, next));
+  const [columns, read, first]: [string, string, InHand] =
+    input === 'rows'
+      ? ['rows: a', 'row = a[i]', { row: 'row' }]
+      : ['keys: a, values: b', 'key = a[i], value = b[i]', { key: 'key', value: 'value' }];
+  return `function* fusedLoop(batch, functions, calls, sink) {
+    const { ${columns} } = batch;
+    ${steps.map((_, i) => `const f${i} = functions[${i}];`).join(' ')}
+    ${sink.before ?? ''}
+    for (let i = 0; i < a.length; i++) {
+      const ${read};
+      ${body(0, first)}
+    }
+    ${sink.after ?? ''}
+  }`;
+}

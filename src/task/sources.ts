@@ -1,0 +1,55 @@
+// The streams with which a task starts.
+import { rowBatch } from '../codec/batch';
+import { codeOf, messageOf } from '../core/errors';
+import { openFile } from '../io/byte-source';
+import { type LineOptions, readLines } from '../io/text-reader';
+import type { Source } from '../plan/operators';
+import type { FileRange, Split } from '../plan/splits';
+import { MAX_BATCH_RECORDS } from './batch-sizer';
+import { FetchFailure } from './fetch-failure';
+import type { Stream } from './stream';
+import type { TaskScope } from './task-scope';
+
+export function readSource(scope: TaskScope, source: Source, partition: number, split: Split | undefined): Stream {
+  if (source.kind === 'shuffled') return readShuffle(scope, source.stage, partition);
+  if (source.kind === 'records' && split?.kind === 'records') return scope.decode(split.frames);
+  if (source.kind === 'range' && split?.kind === 'range') return readRange(scope, split);
+  if (source.kind === 'text' && split?.kind === 'files') return readText(scope, split.ranges, source);
+  throw new Error(`A source of ${source.kind} was given a split of ${split?.kind}.`);
+}
+
+function* readShuffle(scope: TaskScope, stage: number, slice: number): Stream {
+  for (const { map, extents } of scope.host.readShuffle(stage, slice)) {
+    try {
+      yield* scope.decode(extents);
+    } catch (error) {
+      if (codeOf(error) !== 'CORRUPT_DATA') throw error;
+      throw new FetchFailure({ stage, map, unreachable: false }, messageOf(error));
+    }
+  }
+}
+
+function* readRange(scope: TaskScope, { start, step, from, to }: Extract<Split, { kind: 'range' }>): Stream {
+  const small = [start, step, start + from * step, start + to * step].every((bound) => (bound | 0) === bound);
+  for (let first = from; first < to; first += MAX_BATCH_RECORDS) {
+    scope.host.checkAlive();
+    // Integers from an Int32Array keep the user's arithmetic, `%` above all, on V8's integer path.
+    const rows = new (small ? Int32Array : Float64Array)(Math.min(MAX_BATCH_RECORDS, to - first));
+    for (let i = 0; i < rows.length; i++) rows[i] = start + (first + i) * step;
+    yield rowBatch(rows);
+  }
+}
+
+function* readText(scope: TaskScope, ranges: readonly FileRange[], options: LineOptions): Stream {
+  for (const { path, start, end } of ranges) {
+    const file = openFile(path);
+    try {
+      for (const lines of readLines(file, start, end, options)) {
+        scope.host.checkAlive();
+        yield rowBatch(lines);
+      }
+    } finally {
+      file.close();
+    }
+  }
+}

@@ -1,0 +1,94 @@
+// What a running task may use: its executor's blocks, its memory and its scratch files.
+import { join } from 'node:path';
+import type { Batch } from '../codec/batch';
+import type { FrameCodec } from '../codec/frames';
+import { BlockWriter } from '../storage/block-writer';
+import { type Block, type Extent, extentsOf, readExtents } from '../storage/blocks';
+import { MemoryAccount } from '../storage/memory-account';
+import { removeScratch } from '../storage/scratch';
+
+export interface MapSlice {
+  readonly map: number;
+  readonly extents: Iterable<Extent>;
+}
+
+/** The executor, as a task thread sees it. Calls block the thread. */
+export interface TaskHost {
+  readonly codec: FrameCodec;
+  readonly folder: string;
+  /** What one task may hold before it spills. */
+  readonly taskMemory: number;
+  /** The largest value that a task may build, such as one key's group. */
+  readonly maxValueBytes: number;
+  /** One reducer's slice of each map output, in map order. Throws a `FetchFailure`. */
+  readShuffle(stage: number, slice: number): Iterable<MapSlice>;
+  /** `undefined` if no executor can give the block. */
+  readCached(name: string): Iterable<Extent> | undefined;
+  reserveCache(rdd: number, bytes: number): boolean;
+  putCached(name: string, rdd: number, chunks: readonly Uint8Array[]): void;
+  /** Throws if the driver has killed the task. */
+  checkAlive(): void;
+}
+
+export interface TaskIdentity {
+  readonly executor: string;
+  readonly task: number;
+  readonly stage: number;
+  readonly partition: number;
+  readonly attempt: number;
+}
+
+/** Every scratch file of a task starts so. */
+export function scratchPrefix(task: number): string {
+  return `task-${task}-`;
+}
+
+export class TaskScope {
+  readonly memory: MemoryAccount;
+  readonly codec: FrameCodec;
+  /** An error that was thrown into user code. It fails the task even if that code catches it. */
+  swallowable: { readonly error: unknown } | undefined;
+  /** The `finally` blocks of async generators that were left early. The task ends after them. */
+  readonly cleanups: Promise<unknown>[] = [];
+  private readonly files = new Map<string, BlockWriter>();
+  private created = 0;
+
+  constructor(
+    readonly identity: TaskIdentity,
+    readonly host: TaskHost,
+  ) {
+    this.memory = new MemoryAccount(host.taskMemory);
+    this.codec = host.codec;
+  }
+
+  /** A block whose file goes when the task ends, unless it is kept. */
+  createBlock(slices: number): BlockWriter {
+    const path = join(this.host.folder, scratchPrefix(this.identity.task) + String(this.created++));
+    const writer = new BlockWriter(slices, path, this.memory);
+    this.files.set(path, writer);
+    return writer;
+  }
+
+  readBlock(block: Block, slice: number): Generator<Batch, void> {
+    return this.decode(extentsOf(block, slice));
+  }
+
+  *decode(extents: Iterable<Extent>): Generator<Batch, void> {
+    for (const batch of this.codec.decode(readExtents(extents))) {
+      this.host.checkAlive();
+      yield batch;
+    }
+  }
+
+  keep(block: Block): void {
+    if (block.kind === 'file') this.files.delete(block.path);
+  }
+
+  discard(block: Block): void {
+    if (block.kind === 'file' && this.files.delete(block.path)) removeScratch(block.path);
+  }
+
+  close(): void {
+    for (const [path, writer] of this.files) if (writer.usedFile) removeScratch(path);
+  }
+}
