@@ -1,0 +1,26 @@
+// Works out from the state alone which stages the jobs need now. Recovery is this same question, asked again after a loss.
+import { parentsFirst } from '../plan/lineage';
+import type { JobSpec, StageSpec } from './protocol';
+import type { StageState } from './state';
+
+export interface Demand {
+  readonly spec: StageSpec;
+  /** Whether every shuffle that it reads is whole. */
+  readonly ready: boolean;
+  /** Oldest first. */
+  readonly jobs: JobSpec[];
+}
+
+/** The incomplete stages that stand between each job and its result, those of older jobs first. */
+export function demandOf(jobs: Iterable<JobSpec>, stateOf: (spec: StageSpec) => StageState): Map<StageState, Demand> {
+  const demand = new Map<StageState, Demand>();
+  const awaited = (spec: StageSpec): StageSpec[] => spec.parents().filter((parent) => !stateOf(parent).complete);
+  for (const job of jobs) {
+    for (const spec of parentsFirst(job.stage, awaited)) {
+      const state = stateOf(spec);
+      if (!demand.has(state)) demand.set(state, { spec, ready: awaited(spec).length === 0, jobs: [] });
+      demand.get(state)?.jobs.push(job);
+    }
+  }
+  return demand;
+}

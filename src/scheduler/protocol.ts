@@ -1,0 +1,85 @@
+// What goes into the scheduler and what comes out.
+
+/** A stage, as far as scheduling goes. The functions are pure, and lazy so that a long lineage is read only as far as needed. */
+export interface StageSpec {
+  readonly id: number;
+  readonly partitions: number;
+  /** The stages whose shuffles it reads. */
+  parents(): readonly StageSpec[];
+  /** The RDDs in it that are cached. */
+  cachedRdds(): readonly number[];
+  /** The cached blocks that a task would use, the most useful first. */
+  blocks(partition: number): readonly string[];
+}
+
+export interface JobSpec {
+  readonly id: number;
+  /** Its last stage, which is this job's alone. */
+  readonly stage: StageSpec;
+  readonly partitions: readonly number[];
+  /** Whether finished tasks can be taken back and run again. Not so if their point is a side effect. */
+  readonly revocable: boolean;
+}
+
+export type TaskFailure =
+  /** `error` is opaque here, and comes back out if the job fails. */
+  | { readonly kind: 'error'; readonly error: unknown }
+  | { readonly kind: 'executorLost'; readonly executor: string; readonly reason: string }
+  | {
+      readonly kind: 'fetch';
+      readonly stage: number;
+      readonly map: number;
+      readonly unreachable: boolean;
+      readonly error: unknown;
+    };
+
+export type Event =
+  | { readonly kind: 'jobSubmitted'; readonly job: JobSpec }
+  | { readonly kind: 'jobCancelled'; readonly job: number }
+  | { readonly kind: 'executorAdded'; readonly executor: string; readonly cores: number }
+  | { readonly kind: 'executorLost'; readonly executor: string; readonly reason: string }
+  | { readonly kind: 'taskSucceeded'; readonly task: number; readonly checksum: number }
+  | { readonly kind: 'taskFailed'; readonly task: number; readonly failure: TaskFailure }
+  | { readonly kind: 'blockStored' | 'blockEvicted'; readonly executor: string; readonly block: string }
+  /** Nothing can ask for this stage's shuffle, or this RDD's cached blocks, any more. */
+  | { readonly kind: 'shuffleReleased'; readonly stage: number }
+  | { readonly kind: 'cacheReleased'; readonly rdd: number }
+  | { readonly kind: 'timePassed' };
+
+export type JobFailure =
+  | {
+      readonly kind: 'task';
+      readonly stage: number;
+      readonly partition: number;
+      readonly attempts: number;
+      readonly last: TaskFailure;
+    }
+  /** A recomputed output of `stage` differs from the lost one, and the job can't take back what it did with that. */
+  | { readonly kind: 'irrevocable'; readonly stage: number };
+
+export interface Launch {
+  readonly kind: 'launch';
+  readonly task: number;
+  readonly executor: string;
+  readonly stage: number;
+  readonly partition: number;
+  readonly attempt: number;
+}
+
+export type Command =
+  | Launch
+  | { readonly kind: 'kill'; readonly task: number; readonly executor: string }
+  /** The task that just succeeded gives this partition of the job's result, in place of any earlier one. */
+  | { readonly kind: 'acceptResult'; readonly job: number; readonly partition: number }
+  | { readonly kind: 'completeJob'; readonly job: number }
+  | { readonly kind: 'failJob'; readonly job: number; readonly failure: JobFailure }
+  /** No job needs more tasks of this stage for now. */
+  | { readonly kind: 'retireStage'; readonly stage: number }
+  | { readonly kind: 'dropBlocks'; readonly prefix: string }
+  /** Asks for a `timePassed` at this time, in place of any earlier request. */
+  | { readonly kind: 'wakeAt'; readonly time: number };
+
+export interface SchedulerOptions {
+  readonly maxFailures: number;
+  readonly localityWait: number;
+}
