@@ -1,0 +1,118 @@
+// The driver's executors: their links, what each has been told, and whether each is alive.
+import type { ChertError } from '../core/errors';
+import { createLogger } from '../core/log';
+import type { Settings } from '../core/settings/settings';
+import type { DriverMessage, ExecutorMessage } from '../rpc/messages';
+import type { ExecutorProvider, ProvidedExecutor } from './executor-provider';
+
+/** Heartbeats within one `network.timeout`. */
+const BEATS_PER_TIMEOUT = 10;
+
+const log = createLogger('driver');
+
+export interface Session extends ProvidedExecutor {
+  /** The stages whose plans it holds. */
+  readonly plans: Set<number>;
+  /** The version that it holds of each shuffle's locations, by the prefix of that shuffle's blocks. */
+  readonly locations: Map<string, number>;
+  /** Counted in the driver's own ticks, not by the clock: a driver that was busy has not been listening. */
+  silentBeats: number;
+}
+
+export interface PoolListener {
+  added(session: Session): void;
+  lost(id: string, reason: string): void;
+  message(session: Session, message: ExecutorMessage): void;
+  failed(error: ChertError): void;
+}
+
+export class ExecutorPool {
+  private readonly sessions = new Map<string, Session>();
+  /** What every executor is told when it joins. */
+  private readonly standing: DriverMessage[] = [];
+  private readonly watchdog: NodeJS.Timeout;
+  private readonly heartbeatMs: number;
+
+  constructor(
+    private readonly provider: ExecutorProvider,
+    private readonly settings: Settings,
+    private readonly listener: PoolListener,
+  ) {
+    this.heartbeatMs = Math.ceil(settings['network.timeout'] / BEATS_PER_TIMEOUT);
+    this.watchdog = setInterval(() => this.checkSilence(), this.heartbeatMs).unref();
+  }
+
+  start(): void {
+    this.provider.start({
+      added: (executor) => this.add(executor),
+      lost: (id, reason) => this.lose(id, reason),
+      failed: (error) => this.listener.failed(error),
+    });
+  }
+
+  /** For an executor that the scheduler counts on. */
+  session(id: string): Session {
+    return this.sessions.get(id) as Session;
+  }
+
+  all(): Iterable<Session> {
+    return this.sessions.values();
+  }
+
+  /** Tells every executor, now and to come. */
+  announce(message: DriverMessage): void {
+    this.standing.push(message);
+    for (const { link } of this.sessions.values()) link.send(message);
+  }
+
+  async stop(): Promise<void> {
+    clearInterval(this.watchdog);
+    for (const { link } of this.sessions.values()) link.close();
+    this.sessions.clear();
+    await this.provider.stop();
+  }
+
+  private add(executor: ProvidedExecutor): void {
+    const { settings } = this;
+    const { id, link, address } = executor;
+    const session: Session = { ...executor, plans: new Set(), locations: new Map(), silentBeats: 0 };
+    this.sessions.set(id, session);
+    link.listen({
+      progressed: () => (session.silentBeats = 0),
+      message: (message) => {
+        session.silentBeats = 0;
+        this.listener.message(session, message);
+      },
+      closed: (reason) => void this.provider.discard(id).then((cause) => this.lose(id, cause ?? reason)),
+    });
+    link.send({
+      kind: 'configure',
+      address,
+      storageFraction: settings['storage.memoryFraction'],
+      shuffleFraction: settings['shuffle.memoryFraction'],
+      maxResultBytes: settings['driver.maxResultSize'],
+      heartbeatMs: this.heartbeatMs,
+      logLevel: settings['log.level'],
+    });
+    for (const message of this.standing) link.send(message);
+    log.info(`Executor ${id} has joined, with ${executor.cores} cores.`, { address });
+    this.listener.added(session);
+  }
+
+  private lose(id: string, reason: string): void {
+    const session = this.sessions.get(id);
+    if (!session) return;
+    this.sessions.delete(id);
+    session.link.close();
+    log.warn(`Executor ${id} was lost: ${reason}. Its work will be done again.`);
+    this.listener.lost(id, reason);
+  }
+
+  private checkSilence(): void {
+    for (const session of this.sessions.values()) {
+      if (++session.silentBeats <= BEATS_PER_TIMEOUT) continue;
+      this.lose(session.id, `it was silent for ${this.settings['network.timeout'] / 1000} s (chert.network.timeout)`);
+      void this.provider.discard(session.id);
+    }
+  }
+}

@@ -1,0 +1,51 @@
+// Puts a failed job into words, with the user's own lines.
+import { toUserStack } from '../closure/user-stack';
+import type { FrameCodec } from '../codec/frames';
+import { isUserFrame, parseFrame } from '../core/call-site';
+import { ChertError, type ErrorCode } from '../core/errors';
+import type { Stage } from '../plan/lineage';
+import type { Failed } from '../rpc/messages';
+import type { JobFailure } from '../scheduler/protocol';
+
+/** `stage` is the one that the failure names. */
+export function jobError(failure: JobFailure, stage: Stage, codec: FrameCodec): ChertError {
+  const where = `stage ${stage.id} (${stage.call} at ${stage.site.toString()})`;
+  if (failure.kind === 'irrevocable') {
+    const message =
+      `Lost output of ${where} came out differently when it was computed again, and this job has already acted on the old one. ` +
+      'Make that stage deterministic, or save its records before acting on them.';
+    return withFrames(new ChertError('TASK_FAILED', message), []);
+  }
+  const { partition, attempts, last } = failure;
+  const summary = `The task for partition ${partition} of ${where} failed ${attempts === 1 ? 'once' : `${attempts} times`}.`;
+  if (last.kind === 'executorLost') {
+    const message = `Executor ${last.executor} was lost: ${last.reason}.\n${summary}`;
+    return withFrames(new ChertError('EXECUTOR_FAILED', message), []);
+  }
+  const { code, message, stack, thrown } = last.error as Failed;
+  const userStack = toUserStack(stack);
+  const cause = decodeThrown(thrown, userStack, codec);
+  const error = new ChertError((code as ErrorCode) || 'TASK_FAILED', `${message}\n${summary}`, cause);
+  return withFrames(error, userStack.split('\n'));
+}
+
+/** The driver's own stack at this point says nothing of the user's code. */
+function withFrames(error: ChertError, lines: readonly string[]): ChertError {
+  const frames = lines.filter((line) => {
+    const frame = parseFrame(line);
+    return frame !== undefined && isUserFrame(frame);
+  });
+  error.stack = [`${error.name}: ${error.message}`, ...frames].join('\n');
+  return error;
+}
+
+function decodeThrown(bytes: Uint8Array, stack: string, codec: FrameCodec): { cause: unknown } | undefined {
+  try {
+    const cause = codec.decodeValue(bytes);
+    if (stack !== '') (cause as Error).stack = stack;
+    return { cause };
+  } catch {
+    // The task could not encode it, or its class can't be rebuilt here. The message has been passed on.
+    return undefined;
+  }
+}

@@ -1,0 +1,76 @@
+// Launches a task, after sending its executor whatever it lacks: the stage's plan, and where its shuffles are.
+import type { FrameCodec } from '../codec/frames';
+import { shufflePrefix } from '../plan/operators';
+import { inputsOf, planStage } from '../plan/stages';
+import type { BlockAddress, Locations } from '../rpc/messages';
+import type { Launch } from '../scheduler/protocol';
+import type { Scheduler } from '../scheduler/scheduler';
+import type { ExecutorPool, Session } from './executor-pool';
+import type { LineageStageSpec } from './stage-specs';
+
+export class Launcher {
+  private readonly plans = new Map<number, Uint8Array>();
+
+  constructor(
+    private readonly scheduler: Scheduler,
+    private readonly pool: ExecutorPool,
+    private readonly codec: FrameCodec,
+  ) {}
+
+  launch({ task, executor, partition, attempt }: Launch, spec: LineageStageSpec): void {
+    const session = this.pool.session(executor);
+    this.sendPlan(session, spec);
+    for (const parent of spec.parents()) this.sendLocations(session, parent.id);
+    const inputs = inputsOf(spec.stage, partition);
+    const splits = this.codec.encodeValue(inputs.splits);
+    const elsewhere = inputs.blocks.flatMap((block) => this.remoteCopy(block, executor));
+    session.link.send({ kind: 'launch', task, stage: spec.id, partition, attempt, splits, elsewhere });
+  }
+
+  retire(stage: number): void {
+    this.plans.delete(stage);
+    for (const { plans, link } of this.pool.all()) if (plans.delete(stage)) link.send({ kind: 'retire', stage });
+  }
+
+  drop(prefix: string): void {
+    for (const { locations, link } of this.pool.all()) {
+      locations.delete(prefix);
+      link.send({ kind: 'drop', prefix });
+    }
+  }
+
+  private sendPlan(session: Session, { id, stage }: LineageStageSpec): void {
+    if (session.plans.has(id)) return;
+    const plan = this.plans.get(id) ?? this.codec.encodeValue(planStage(stage));
+    this.plans.set(id, plan);
+    session.plans.add(id);
+    session.link.send({ kind: 'plan', stage: id, plan });
+  }
+
+  private sendLocations(session: Session, stage: number): void {
+    const { version } = this.scheduler.outputsOf(stage);
+    if (session.locations.get(shufflePrefix(stage)) === version) return;
+    session.locations.set(shufflePrefix(stage), version);
+    session.link.send(this.locationsOf(stage));
+  }
+
+  private locationsOf(stage: number): Locations {
+    const { outputs } = this.scheduler.outputsOf(stage);
+    const indexes = new Map<string, number>();
+    const holders = new Array<number>(outputs.size);
+    const tasks = new Array<number>(outputs.size);
+    for (const [map, { executor, task }] of outputs) {
+      if (!indexes.has(executor)) indexes.set(executor, indexes.size);
+      holders[map] = indexes.get(executor) as number;
+      tasks[map] = task;
+    }
+    const addresses = [...indexes.keys()].map((executor) => this.pool.session(executor).address);
+    return { kind: 'locations', stage, addresses, holders, tasks };
+  }
+
+  private remoteCopy(block: string, executor: string): BlockAddress[] {
+    const holders = this.scheduler.cache.holdersOf(block);
+    if (holders.length === 0 || holders.includes(executor)) return [];
+    return [{ block, address: this.pool.session(holders[0]).address }];
+  }
+}

@@ -1,0 +1,124 @@
+// `local-cluster[E,C,MB]`: executor processes on this machine, reached over gRPC on loopback. One that dies is replaced.
+import { type ChildProcess, fork } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { ChertError, messageOf } from '../core/errors';
+import { onExit } from '../core/exit';
+import type { Master } from '../core/master';
+import type { Settings } from '../core/settings/settings';
+import type { ServeOptions } from '../executor/server';
+import type { Credentials } from '../rpc/credentials';
+import { createScratchFolder, removeScratchFolder } from '../storage/scratch';
+import type { ExecutorProvider, ProviderListener } from './executor-provider';
+
+const MAX_FAILED_STARTS = 5;
+
+type Client = typeof import('../rpc/executor-client');
+const client = (): Client => createRequire(__filename)('../rpc/executor-client') as Client;
+
+interface Child {
+  readonly process: ChildProcess;
+  readonly folder: string;
+  /** Resolves with how it ended. */
+  readonly exited: Promise<string>;
+}
+
+export class ProcessProvider implements ExecutorProvider {
+  readonly sharesFiles = true;
+  readonly cores: number;
+  private readonly credentials: Credentials = { secret: randomBytes(32).toString('hex') };
+  private readonly children = new Map<string, Child>();
+  private readonly withdrawCleanup = onExit(() => this.killAll());
+  private listener: ProviderListener | undefined;
+  private started = 0;
+  private failedStarts = 0;
+
+  constructor(
+    private readonly master: Extract<Master, { kind: 'local-cluster' }>,
+    private readonly settings: Settings,
+  ) {
+    this.cores = master.executors * master.cores;
+  }
+
+  start(listener: ProviderListener): void {
+    this.listener = listener;
+    for (let i = 0; i < this.master.executors; i++) this.spawn();
+    client(); // Loads while the processes start.
+  }
+
+  async discard(id: string): Promise<string | undefined> {
+    const child = this.children.get(id);
+    child?.process.kill('SIGKILL');
+    return child?.exited;
+  }
+
+  async stop(): Promise<void> {
+    const children = [...this.children.values()];
+    for (const child of children) child.process.ref();
+    this.killAll();
+    await Promise.all(children.map((child) => child.exited));
+    this.withdrawCleanup();
+  }
+
+  private killAll(): void {
+    this.listener = undefined;
+    for (const child of this.children.values()) child.process.kill('SIGKILL');
+    for (const child of this.children.values()) removeScratchFolder(child.folder);
+  }
+
+  private spawn(): void {
+    const id = String(this.started++);
+    const { cores, memoryBytes } = this.master;
+    const folder = createScratchFolder(this.settings['local.dir']);
+    // In a process group of its own: Ctrl-C is for the driver, which may want to go on.
+    const child = fork(join(__dirname, '../executor/process-main.js'), [], {
+      execArgv: [],
+      detached: true,
+      stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+    });
+    const options: ServeOptions = {
+      id,
+      cores,
+      memoryBytes,
+      folder,
+      host: '127.0.0.1',
+      port: 0,
+      credentials: this.credentials,
+    };
+    child.send(options, () => undefined);
+
+    let listening = false;
+    child.once('message', (address: string) => {
+      listening = true;
+      this.failedStarts = 0;
+      if (!this.children.has(id)) return;
+      this.listener?.added({ id, cores, address, link: client().connectToExecutor(address, this.credentials) });
+    });
+    const exited = new Promise<string>((resolve) => {
+      child.on('error', (error) => resolve(messageOf(error)));
+      child.once('exit', (code, signal) =>
+        resolve(signal ? `its process got ${signal}` : `its process exited with code ${code}`),
+      );
+    });
+    this.children.set(id, { process: child, folder, exited });
+    void exited.then((reason) => this.replace(id, folder, reason, listening));
+    child.unref();
+    child.channel?.unref();
+  }
+
+  private replace(id: string, folder: string, reason: string, hadStarted: boolean): void {
+    this.children.delete(id);
+    removeScratchFolder(folder);
+    const { listener } = this;
+    if (!listener) return;
+    listener.lost(id, reason);
+    try {
+      if (!hadStarted && ++this.failedStarts >= MAX_FAILED_STARTS) throw new Error(reason);
+      this.spawn();
+    } catch (error) {
+      const message = `Executors keep failing to start; for the last one, ${messageOf(error)}. What they printed may say why.`;
+      listener.failed(new ChertError('EXECUTOR_FAILED', message));
+    }
+  }
+}

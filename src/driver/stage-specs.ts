@@ -1,0 +1,28 @@
+// Shows the scheduler a stage of a lineage.
+import { layoutOf, type Stage } from '../plan/lineage';
+import { inputsOf, nodesOf, parentStages } from '../plan/stages';
+import type { StageSpec } from '../scheduler/protocol';
+
+export interface LineageStageSpec extends StageSpec {
+  readonly stage: Stage;
+  parents(): readonly LineageStageSpec[];
+}
+
+const specs = new WeakMap<Stage, LineageStageSpec>();
+
+export function specOf(stage: Stage): LineageStageSpec {
+  let spec = specs.get(stage);
+  if (!spec) {
+    let parents: LineageStageSpec[] | undefined;
+    spec = {
+      stage,
+      id: stage.id,
+      partitions: layoutOf(stage.root).partitions,
+      parents: () => (parents ??= parentStages(stage).map(specOf)),
+      cachedRdds: () => nodesOf(stage).flatMap((node) => (node.cached ? node.id : [])),
+      blocks: (partition) => inputsOf(stage, partition).blocks,
+    };
+    specs.set(stage, spec);
+  }
+  return spec;
+}

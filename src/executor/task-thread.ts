@@ -1,0 +1,124 @@
+// The main thread's handle on one worker thread. It outlives the worker: one that crashes or is killed is replaced.
+import { join } from 'node:path';
+import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
+import { codeOf, messageOf } from '../core/errors';
+import { MIB } from '../core/settings/values';
+import type { Launch } from '../rpc/messages';
+import { type FromThread, KILLED, REPLIED, type Setup, type ThreadData, type ToThread } from './thread-protocol';
+
+/** How long a killed task has to reach the end of a batch, before its thread is ended under it. */
+const KILL_GRACE_MS = 1000;
+/** Room for a lineage of tens of thousands of nested operators. */
+const STACK_MB = 64;
+/** V8's default is too small for batches to die young in. */
+const MAX_YOUNG_MB = 96;
+
+export interface ThreadOptions {
+  readonly executor: string;
+  readonly folder: string;
+  readonly heapBytes: number;
+}
+
+export interface ThreadListener {
+  message(message: FromThread): void;
+  /** The worker has gone, and any task with it. */
+  crashed(why: string, stack: string): void;
+}
+
+interface Incarnation {
+  readonly worker: Worker;
+  readonly signals: Int32Array;
+  readonly replies: MessagePort;
+  readonly stages: Set<number>;
+  setupSent: number;
+}
+
+export class TaskThread {
+  private current: Incarnation | undefined;
+  private killTimer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly options: ThreadOptions,
+    private readonly listener: ThreadListener,
+  ) {
+    this.current = this.start();
+  }
+
+  run(launch: Launch, plan: Uint8Array, setup: readonly Setup[]): void {
+    clearTimeout(this.killTimer);
+    const thread = (this.current ??= this.start());
+    Atomics.store(thread.signals, KILLED, 0);
+    const known = thread.stages.has(launch.stage);
+    this.post({ kind: 'run', launch, plan: known ? undefined : plan, setup: setup.slice(thread.setupSent) });
+    thread.stages.add(launch.stage);
+    thread.setupSent = setup.length;
+  }
+
+  reply(value: unknown): void {
+    if (!this.current) return;
+    this.current.replies.postMessage(value);
+    Atomics.store(this.current.signals, REPLIED, 1);
+    Atomics.notify(this.current.signals, REPLIED);
+  }
+
+  retire(stage: number): void {
+    if (this.current?.stages.delete(stage)) this.post({ kind: 'retire', stage });
+  }
+
+  /** `stillRunning` is asked after the grace period. */
+  kill(stillRunning: () => boolean): void {
+    const thread = this.current;
+    if (!thread) return;
+    Atomics.store(thread.signals, KILLED, 1);
+    this.killTimer = setTimeout(() => stillRunning() && void thread.worker.terminate(), KILL_GRACE_MS).unref();
+  }
+
+  async stop(): Promise<void> {
+    const thread = this.current;
+    this.current = undefined;
+    clearTimeout(this.killTimer);
+    await thread?.worker.terminate();
+  }
+
+  private post(message: ToThread): void {
+    this.current?.worker.postMessage(message);
+  }
+
+  private start(): Incarnation {
+    const { executor, folder, heapBytes } = this.options;
+    const { port1, port2 } = new MessageChannel();
+    const signals = new Int32Array(new SharedArrayBuffer(8));
+    const heapMb = Math.floor(heapBytes / MIB);
+    const worker = new Worker(join(__dirname, 'thread-main.js'), {
+      workerData: { isChertTask: true, executor, folder, signals, replies: port2 } satisfies ThreadData,
+      transferList: [port2],
+      // The driver's flags, such as a TypeScript loader or --inspect, are not for task threads.
+      execArgv: [],
+      resourceLimits: {
+        stackSizeMb: STACK_MB,
+        maxOldGenerationSizeMb: heapMb,
+        maxYoungGenerationSizeMb: Math.min(MAX_YOUNG_MB, Math.ceil(heapMb / 6)),
+      },
+    });
+    const thread: Incarnation = { worker, signals, replies: port1, stages: new Set(), setupSent: 0 };
+    let error: unknown;
+    worker.on('message', (message: FromThread) => this.current === thread && this.listener.message(message));
+    worker.on('error', (thrown) => (error = thrown));
+    worker.on('exit', (code) => {
+      port1.close();
+      if (this.current !== thread) return;
+      this.current = undefined;
+      this.listener.crashed(describeExit(error, code, heapMb), (error as Error | undefined)?.stack ?? '');
+    });
+    worker.unref();
+    return thread;
+  }
+}
+
+function describeExit(error: unknown, code: number, heapMb: number): string {
+  if (codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY') {
+    return `The task ran out of memory: its thread has a heap of ${heapMb} MB. Use more partitions, or raise chert.executor.memory.`;
+  }
+  if (error !== undefined) return `Uncaught in a task thread: ${messageOf(error)}`;
+  return `The task ended its thread with process.exit(${code}). Throw an error instead.`;
+}

@@ -1,0 +1,93 @@
+// The executor as a task thread sees it. To read a block the thread sleeps, while the main thread does the waiting.
+import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import type { FrameCodec } from '../codec/frames';
+import { ChertError } from '../core/errors';
+import type { Extent } from '../storage/blocks';
+import { CacheFailure, FetchFailure } from '../task/fetch-failure';
+import type { MapSlice, TaskHost } from '../task/task-scope';
+import {
+  type BlockQuery,
+  type FromThread,
+  KILLED,
+  type Part,
+  type ReadFailure,
+  type ReadReply,
+  REPLIED,
+  type Request,
+  type ThreadData,
+} from './thread-protocol';
+
+export class ThreadHost implements TaskHost {
+  taskMemory = 0;
+  maxValueBytes = 0;
+  readonly folder: string;
+  private readers = 0;
+
+  constructor(
+    private readonly main: MessagePort,
+    private readonly data: ThreadData,
+    readonly codec: FrameCodec,
+  ) {
+    this.folder = data.folder;
+  }
+
+  *readShuffle(stage: number, slice: number): Generator<MapSlice> {
+    const fail = ({ index, unreachable, why }: ReadFailure): Error =>
+      new FetchFailure({ stage, map: index, unreachable }, why);
+    const parts = this.read({ kind: 'shuffle', stage, slice }, fail);
+    let head = parts.next();
+    function* extentsOf(map: number): Generator<Extent> {
+      for (; !head.done && head.value.index === map; head = parts.next()) yield head.value.extent;
+    }
+    while (!head.done) yield { map: head.value.index, extents: extentsOf(head.value.index) };
+  }
+
+  readCached(block: string): Iterable<Extent> | undefined {
+    const query: BlockQuery = { kind: 'cached', block };
+    const reader = this.readers++;
+    const first = this.ask<ReadReply>({ kind: 'read', reader, query });
+    if (typeof first.next === 'object') return undefined;
+    const parts = this.read(query, ({ why }) => new CacheFailure(block, why), reader, first);
+    return (function* () {
+      for (const part of parts) yield part.extent;
+    })();
+  }
+
+  reserveCache(rdd: number, bytes: number): boolean {
+    return this.ask({ kind: 'reserve', rdd, bytes });
+  }
+
+  putCached(block: string, rdd: number, chunks: readonly Uint8Array[]): void {
+    this.tell({ kind: 'cache', block, rdd, chunks });
+  }
+
+  checkAlive(): void {
+    if (Atomics.load(this.data.signals, KILLED) !== 0) throw new ChertError('JOB_CANCELLED', 'The task was killed.');
+  }
+
+  tell(message: FromThread, transfer: ArrayBuffer[] = []): void {
+    this.main.postMessage(message, transfer);
+  }
+
+  private *read(
+    query: BlockQuery,
+    fail: (failure: ReadFailure) => Error,
+    reader = this.readers++,
+    reply: ReadReply = { parts: [], next: 'more' },
+  ): Generator<Part, void> {
+    for (; ; reply = this.ask({ kind: 'read', reader, query })) {
+      yield* reply.parts;
+      if (reply.next === 'end') return;
+      if (reply.next !== 'more') throw fail(reply.next);
+    }
+  }
+
+  private ask<Reply>(request: Request): Reply {
+    const { signals, replies } = this.data;
+    Atomics.store(signals, REPLIED, 0);
+    this.tell(request);
+    // In a loop: the notice of the reply before may come late, after this thread has taken that reply and asked again.
+    while (Atomics.load(signals, REPLIED) === 0) Atomics.wait(signals, REPLIED, 0);
+    return receiveMessageOnPort(replies)?.message as Reply;
+  }
+}

@@ -1,0 +1,82 @@
+// What an executor's main thread and its task threads say to each other.
+import type { MessagePort } from 'node:worker_threads';
+import type { Program } from '../closure/program';
+import type { LogLevel } from '../core/log';
+import type { ClassMessage, Failed, Launch } from '../rpc/messages';
+import type { Extent } from '../storage/blocks';
+import type { TaskOutput } from '../task/run-task';
+
+/** Cells of the shared `signals`. */
+export const REPLIED = 0;
+export const KILLED = 1;
+
+export interface ThreadData {
+  /** Tells Chert's threads from the user's own. */
+  readonly isChertTask: true;
+  readonly executor: string;
+  readonly folder: string;
+  readonly signals: Int32Array;
+  /** Replies to requests come here, where a blocked thread can take them without its event loop. */
+  readonly replies: MessagePort;
+}
+
+export interface ThreadLimits {
+  readonly kind: 'limits';
+  readonly taskMemory: number;
+  readonly maxValueBytes: number;
+  readonly maxResultBytes: number;
+  readonly logLevel: LogLevel;
+}
+
+/** Every thread gets all of these, in order, one that replaces another too. */
+export type Setup =
+  | ThreadLimits
+  | { readonly kind: 'program'; readonly program: Program }
+  | { readonly kind: 'file'; readonly name: string; readonly path: string }
+  | ClassMessage;
+
+export interface Run {
+  readonly kind: 'run';
+  readonly launch: Launch;
+  readonly setup: readonly Setup[];
+  /** Set if this thread has not seen the stage's plan. */
+  readonly plan: Uint8Array | undefined;
+}
+
+export type ToThread = Run | { readonly kind: 'retire'; readonly stage: number };
+
+export type BlockQuery =
+  | { readonly kind: 'shuffle'; readonly stage: number; readonly slice: number }
+  | { readonly kind: 'cached'; readonly block: string };
+
+/** The thread blocks until it has the reply. */
+export type Request =
+  /** Gives a `ReadReply`. The first request under a reader's number starts it. */
+  | { readonly kind: 'read'; readonly reader: number; readonly query: BlockQuery }
+  /** Gives a boolean. */
+  | { readonly kind: 'reserve'; readonly rdd: number; readonly bytes: number };
+
+/** Some of the block at `index` among those asked for. */
+export interface Part {
+  readonly index: number;
+  readonly extent: Extent;
+}
+
+export interface ReadFailure {
+  readonly index: number;
+  readonly unreachable: boolean;
+  readonly why: string;
+}
+
+export interface ReadReply {
+  readonly parts: readonly Part[];
+  /** What follows the parts. */
+  readonly next: 'more' | 'end' | ReadFailure;
+}
+
+export type FromThread =
+  | Request
+  | { readonly kind: 'cache'; readonly block: string; readonly rdd: number; readonly chunks: readonly Uint8Array[] }
+  | ClassMessage
+  | { readonly kind: 'done'; readonly output: TaskOutput }
+  | Failed;

@@ -1,0 +1,110 @@
+// The messages of proto/executor.proto as tagged unions, and the link that carries them. The fields are described there.
+import type { LogLevel } from '../core/log';
+import type { LostOutput } from '../task/fetch-failure';
+
+export interface Configure {
+  readonly kind: 'configure';
+  readonly address: string;
+  readonly storageFraction: number;
+  readonly shuffleFraction: number;
+  readonly maxResultBytes: number;
+  readonly heartbeatMs: number;
+  readonly logLevel: LogLevel;
+}
+
+export interface ClassMessage {
+  readonly kind: 'class';
+  readonly key: string;
+  readonly bytes: Uint8Array;
+}
+
+export interface Locations {
+  readonly kind: 'locations';
+  readonly stage: number;
+  readonly addresses: readonly string[];
+  readonly holders: readonly number[];
+  readonly tasks: readonly number[];
+}
+
+export interface BlockAddress {
+  readonly block: string;
+  readonly address: string;
+}
+
+export interface Launch {
+  readonly kind: 'launch';
+  readonly task: number;
+  readonly stage: number;
+  readonly partition: number;
+  readonly attempt: number;
+  readonly splits: Uint8Array;
+  readonly elsewhere: readonly BlockAddress[];
+}
+
+export type DriverMessage =
+  | Configure
+  | { readonly kind: 'program'; readonly description: string; readonly pack: Uint8Array }
+  | { readonly kind: 'file'; readonly name: string; readonly path: string; readonly contents: Uint8Array }
+  | ClassMessage
+  | { readonly kind: 'plan'; readonly stage: number; readonly plan: Uint8Array }
+  | Locations
+  | Launch
+  | { readonly kind: 'kill'; readonly task: number }
+  | { readonly kind: 'retire'; readonly stage: number }
+  | { readonly kind: 'drop'; readonly prefix: string };
+
+export interface Succeeded {
+  readonly kind: 'succeeded';
+  readonly task: number;
+  readonly frames: readonly Uint8Array[];
+  readonly checksum: number;
+}
+
+export interface Failed {
+  readonly kind: 'failed';
+  readonly task: number;
+  readonly code: string;
+  readonly message: string;
+  readonly stack: string;
+  readonly thrown: Uint8Array;
+  readonly lost: LostOutput | null;
+}
+
+export type ExecutorMessage =
+  | { readonly kind: 'heartbeat' }
+  | Succeeded
+  | Failed
+  | { readonly kind: 'stored' | 'evicted'; readonly block: string }
+  | ClassMessage;
+
+export const NO_BYTES = new Uint8Array(0);
+
+export interface LinkListener<In> {
+  message(message: In): void;
+  /** Part of a long message has arrived, behind which heartbeats may be waiting. */
+  progressed?(): void;
+  /** Called at most once, and not after `close`. */
+  closed(reason: string): void;
+}
+
+/** One end of an ordered, two-way channel. It never keeps a process alive. */
+export interface Link<Out, In> {
+  /** Call it once, before anything else. */
+  listen(listener: LinkListener<In>): void;
+  send(message: Out): void;
+  close(): void;
+}
+
+export type LinkToExecutor = Link<DriverMessage, ExecutorMessage>;
+export type LinkToDriver = Link<ExecutorMessage, DriverMessage>;
+
+/** One request for blocks to another executor. */
+export interface Fetch {
+  /** The length of each block's slice, or -1 for a block that is not there. Rejects if the executor can't be reached. */
+  lengths(): Promise<readonly number[]>;
+  /** The next bytes of the slices, which lie end to end: at least one, and at most `limit`. */
+  read(limit: number): Promise<Uint8Array>;
+  cancel(): void;
+}
+
+export type Fetcher = (address: string, blocks: readonly string[], slice: number) => Fetch;
