@@ -1,0 +1,68 @@
+// Checks the arguments of a public call, so that a mistake fails at that call and by name.
+import { capture } from '../closure/capture';
+import type { Closure } from '../closure/closure';
+import { CallSite } from '../core/call-site';
+import { ChertError } from '../core/errors';
+import { MAX_PARTITIONS } from '../core/limits';
+import { preview } from '../core/preview';
+import type { Origin } from '../plan/lineage';
+
+/** One call by the user, such as `reduceByKey`. Make it in that call, as it notes the stack. */
+export class Call implements Origin {
+  readonly site = new CallSite();
+
+  constructor(readonly call: string) {}
+
+  refuse(name: string, value: unknown, expected: string): never {
+    throw new ChertError('BAD_ARGUMENT', `${this.call}: ${name} must be ${expected}, but it is ${preview(value)}.`);
+  }
+
+  function<F>(name: string, value: F): F {
+    return typeof value === 'function' ? value : this.refuse(name, value, 'a function');
+  }
+
+  /** For a function whose result is used at once. */
+  syncFunction<F>(name: string, value: F): F {
+    const tag = (this.function(name, value) as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
+    if (!tag?.startsWith('Async')) return value;
+    const message = `${this.call}: ${name} is async, and its result is needed at once. Use mapAsync for asynchronous work.`;
+    throw new ChertError('BAD_ARGUMENT', message);
+  }
+
+  integer(name: string, value: number, min = -Number.MAX_SAFE_INTEGER, max = Number.MAX_SAFE_INTEGER): number {
+    if (Number.isSafeInteger(value) && value >= min && value <= max) return value;
+    const from = min > -Number.MAX_SAFE_INTEGER ? ` from ${min}` : '';
+    return this.refuse(name, value, `a whole number${from}${max < Number.MAX_SAFE_INTEGER ? ` to ${max}` : ''}`);
+  }
+
+  partitions(name: string, value: number): number {
+    return this.integer(name, value, 1, MAX_PARTITIONS);
+  }
+
+  boolean(name: string, value: boolean): boolean {
+    return typeof value === 'boolean' ? value : this.refuse(name, value, 'true or false');
+  }
+
+  text(name: string, value: string): string {
+    return typeof value === 'string' && value !== '' ? value : this.refuse(name, value, 'a string that is not empty');
+  }
+
+  oneOf<T extends string>(name: string, value: T, choices: readonly T[]): T {
+    return choices.includes(value)
+      ? value
+      : this.refuse(name, value, choices.map((choice) => `'${choice}'`).join(' or '));
+  }
+
+  /** A misspelt option is refused: ignoring it would silently do something else. */
+  options<T extends object>(value: T, known: readonly (keyof T & string)[]): T {
+    if (typeof value !== 'object' || value === null || Array.isArray(value)) this.refuse('options', value, 'an object');
+    const unknown = Object.keys(value).find((name) => !(known as readonly string[]).includes(name));
+    if (unknown === undefined) return value;
+    throw new ChertError('BAD_ARGUMENT', `${this.call} has no option ${preview(unknown)}. It has ${known.join(', ')}.`);
+  }
+
+  /** Takes a copy of `values`, with all that they reach, to send to tasks. */
+  ship(...values: unknown[]): Closure {
+    return capture(values, this.site);
+  }
+}

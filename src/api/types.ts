@@ -1,0 +1,25 @@
+// Types that the public signatures share.
+
+/** A record with a key. */
+export type Pair<K, V> = readonly [K, V];
+
+declare const hint: unique symbol;
+
+/**
+ * No value has this type. Beside a function's result, as in `U | TupleHint`, it has TypeScript read an array literal
+ * as a tuple, so that `[word, 1]` is a `[string, number]` with no `as const`.
+ */
+export type TupleHint = readonly [TupleHint, TupleHint] & { readonly [hint]: true };
+
+/** A path, a folder or a glob; or several, in an array or separated by commas. */
+export type Paths = string | readonly string[];
+
+export interface TextOptions {
+  /** What bytes that are not UTF-8 do: fail the job (the default), or become U+FFFD. */
+  readonly invalidBytes?: 'fail' | 'replace';
+}
+
+export interface SaveOptions {
+  /** Replaces the folder if it exists, once the new output is whole. */
+  readonly overwrite?: boolean;
+}

@@ -1,0 +1,20 @@
+#!/usr/bin/env node
+// The `chert` command.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command } from 'commander';
+import { exitWith } from './report-error';
+import { addSubmitCommand } from './submit';
+
+const { version, description } = JSON.parse(readFileSync(join(__dirname, '../../package.json'), 'utf8')) as {
+  version: string;
+  description: string;
+};
+
+const program = new Command('chert')
+  .description(description)
+  .version(version)
+  .enablePositionalOptions()
+  .showHelpAfterError('Run it with --help for the commands and flags.');
+addSubmitCommand(program);
+program.parseAsync().catch(exitWith);

@@ -1,0 +1,77 @@
+// The flags of `chert submit`, and the settings that they stand for.
+import { existsSync, readFileSync } from 'node:fs';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { ChertError, messageOf } from '../core/errors';
+import type { Conf, Submitted } from '../core/settings/settings';
+import { absolutePaths } from '../io/paths';
+
+export interface SubmitFlags {
+  readonly master?: string;
+  readonly deployMode?: 'client' | 'cluster';
+  readonly name?: string;
+  readonly executorMemory?: string;
+  readonly conf?: Conf;
+  readonly propertiesFile?: string;
+  readonly files?: string;
+  readonly class?: string;
+}
+
+export function addSubmitFlags(command: Command): Command {
+  return command
+    .option('--master <master>', 'where tasks run: local, local[N], local[*] (the default) or local-cluster[E,C,MB]')
+    .addOption(new Option('--deploy-mode <mode>', 'where the driver runs').choices(['client', 'cluster']))
+    .option('--name <name>', 'the name of the job')
+    .option('--executor-memory <size>', 'memory of each executor, such as 512m or 2g')
+    .option('-c, --conf <name=value>', 'a setting; may be repeated', addSetting)
+    .option('--properties-file <file>', 'a file of settings, one `name value` or `name=value` to a line')
+    .option('--files <paths>', 'files for Files.get(name), separated by commas')
+    .option('--class <export>', 'an exported function to call with the array of arguments');
+}
+
+function addSetting(text: string, earlier: Conf = {}): Conf {
+  const at = text.indexOf('=');
+  if (at <= 0) throw new InvalidArgumentError('Write it as name=value, such as chert.task.maxFailures=2.');
+  return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };
+}
+
+/** As in Spark, the code wins over flags, and flags over the properties file; but `--master` wins over all. */
+export function submittedBy(flags: SubmitFlags): Submitted {
+  const named: Conf = { 'chert.app.name': flags.name, 'chert.executor.memory': flags.executorMemory };
+  const layers = [
+    flags.propertiesFile === undefined ? {} : readProperties(flags.propertiesFile),
+    flags.conf ?? {},
+    named,
+  ];
+  const entries = layers.flatMap((layer) => Object.entries(layer)).filter(([, value]) => value !== undefined);
+  const files = flags.files === undefined ? [] : absolutePaths(flags.files);
+  const missing = files.find((file) => !existsSync(file));
+  if (missing) throw new ChertError('PATH_NOT_FOUND', `--files names ${missing}, which does not exist.`);
+  return { defaults: lastOfEach(entries), overrides: { 'chert.master': flags.master }, files };
+}
+
+/** `spark.x` and `chert.x` are one setting, so they must meet under one name for the later to win. */
+function lastOfEach(entries: [string, Conf[string]][]): Conf {
+  const byName = new Map(entries.map((entry) => [entry[0].replace(/^spark\./, 'chert.'), entry]));
+  return Object.fromEntries(byName.values());
+}
+
+function readProperties(file: string): Conf {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    throw new ChertError('BAD_SETTING', `Can't read the properties file: ${messageOf(error)}`, { cause: error });
+  }
+  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
+  const lines = new TextDecoder(encoding).decode(bytes).split(/\r\n?|\n/);
+  const entries = lines.flatMap((line, index): [string, string][] => {
+    if (/^\s*($|[#!])/.test(line)) return [];
+    const match = /^\s*([\w.-]+)(?:\s*[=:]\s*|\s+)([^\s\uFFFD][^\uFFFD]*?)\s*$/.exec(line);
+    if (match) return [[match[1], match[2]]];
+    throw new ChertError(
+      'BAD_SETTING',
+      `${file}:${index + 1} is not a setting. Write name=value, and save the file as UTF-8.`,
+    );
+  });
+  return Object.fromEntries(entries);
+}
