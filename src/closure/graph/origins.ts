@@ -1,10 +1,20 @@
 // Decides, for one capture, what ships by reference. What the entry file defines is copied; what it imports is not.
 import { types } from 'node:util';
 import { ExportIndex, isDriverOnly, membersOf } from '../modules/export-index';
-import { kindOf, type Reference } from '../modules/module-id';
+import { GLOBAL, kindOf, type Reference } from '../modules/module-id';
 import { privateVariablesOf } from '../modules/private-variables';
 import { scriptOf } from '../reflect/scripts';
-import { type AnyFunction, isNative, isObject, isPlainObject, ownerOf, ownValue, prototypeOf } from '../reflect/values';
+import {
+  type AnyFunction,
+  isNative,
+  isObject,
+  isPlainObject,
+  mainGlobal,
+  nameOf,
+  ownerOf,
+  ownValue,
+  prototypeOf,
+} from '../reflect/values';
 import { knownIdentityOf } from './identities';
 
 export class Origins {
@@ -50,13 +60,21 @@ export class Origins {
 
   private referenceToFunction(fn: AnyFunction): Reference | undefined {
     if (isDefinedByDriver(fn)) return undefined;
-    return this.index.find(fn) ?? this.privateReferenceTo(fn, fn);
+    return this.index.find(fn) ?? builtInClassOfAnyRealm(fn) ?? this.privateReferenceTo(fn, fn);
   }
 
   /** The user's own data is copied even from a module, since the driver may have changed it. */
   private isCopied(value: object | symbol, { module }: Reference): boolean {
     return kindOf(module) === 'local' && typeof value === 'object' && isData(value);
   }
+}
+
+/** Jest hides some of its sandbox's classes behind Node's, and yet V8 makes instances of them. */
+function builtInClassOfAnyRealm(fn: AnyFunction): Reference | undefined {
+  const namesake = ownValue(mainGlobal, nameOf(fn));
+  const isMatch =
+    typeof namesake === 'function' && isNative(namesake) && isNative(fn) && Object.hasOwn(fn, 'prototype');
+  return isMatch ? { module: GLOBAL, path: [nameOf(fn)] } : undefined;
 }
 
 function isDefinedByDriver(value: unknown): boolean {

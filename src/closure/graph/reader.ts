@@ -1,4 +1,5 @@
 // Builds fresh values from a graph. Each is made empty first and filled later, so cycles and depth cost no stack.
+import { types } from 'node:util';
 import { ChertError } from '../../core/errors';
 import { requireFrom } from '../modules/loader';
 import { resolveReference } from '../modules/resolve-reference';
@@ -140,8 +141,11 @@ export class GraphReader {
         this.later(() => this.define(bound, node.properties));
         return bound;
       }
-      case 'member':
-        return ownProperty(this.value(node.holder) as object, this.value(node.key) as PropertyKey)?.[node.part];
+      case 'member': {
+        const holder = this.value(node.holder) as object;
+        // The members of a class that was refused are refused with it.
+        return types.isProxy(holder) ? holder : ownProperty(holder, this.value(node.key) as PropertyKey)?.[node.part];
+      }
       case 'cell': {
         let value: unknown;
         this.later(() => (value = this.value(node.value)));

@@ -85,6 +85,10 @@ export function writeClass(
     edits.push({ start: end, end, text: `;static{${PARTS}.setPrivates=(values)=>{[${targets}]=values}}` });
   }
 
+  // After `Dog.prototype = Object.create(…)`, nothing in the prototype says whose it is.
+  if (!ownerOf(prototype)) {
+    writer.override(prototype, { kind: 'member', holder: writer.slot(fn, ''), key: 'prototype', part: 'value' });
+  }
   const keys = ownKeysBesidesMethods(prototype, syntax).filter((key) => key !== 'constructor');
   return {
     kind: 'class',

@@ -76,6 +76,12 @@ export class GraphWriter {
     return this.slot(value, step);
   }
 
+  /** Writes `value` as `node`, whether or not it has been reached already. */
+  override(value: object, node: Node): void {
+    const [index] = this.slot(value, '') as [number];
+    this.graph.nodes[index] = node;
+  }
+
   add(node: Node): Slot {
     const slot = this.reserve(undefined, '');
     this.graph.nodes[slot[0]] = node;

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { readVariable, scopesOf } from '../reflect/inspector';
 import { pathOrName } from '../reflect/scripts';
-import { isObject, mainGlobal } from '../reflect/values';
+import { type AnyFunction, isObject, mainGlobal, ownValue } from '../reflect/values';
 
 export interface LoadedModule {
   readonly file: string;
@@ -91,7 +91,8 @@ function esmCache(): EsmCache {
   if (esmModules) return esmModules;
   esmModules = new Map();
   try {
-    const scope = scopesOf((load('node:vm') as typeof import('node:vm')).Script).find((it) => 'require' in it);
+    const register = ownValue(mainGlobal.process.getBuiltinModule('node:module'), 'register') as AnyFunction;
+    const scope = scopesOf(register).find((it) => 'require' in it);
     const internal = readVariable(scope ?? {}, 'require') as (id: string) => Record<string, () => unknown>;
     const loader = internal('internal/modules/esm/loader').getOrInitializeCascadedLoader();
     const cache: unknown = isObject(loader) ? Reflect.get(loader, 'loadCache') : undefined;

@@ -4,7 +4,8 @@ import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import { ChertError, codeOf } from '../../core/errors';
-import { isObject } from '../reflect/values';
+import { declareScript } from '../reflect/scripts';
+import { type AnyFunction, isObject } from '../reflect/values';
 import type { CompiledModule, CompiledModules } from './compiled-module';
 import { hostCompiles, type LoadedModule } from './host';
 import { idOfFile, idOfPlatformSpecifier, kindOf, type ModuleId, specifierOf } from './module-id';
@@ -21,6 +22,7 @@ interface Instance extends Module {
   _compile(code: string, filename: string): void;
   ready?: Promise<void>;
   importMeta?: object;
+  declare?: (sample: AnyFunction) => void;
 }
 
 const load = createRequire(__filename);
@@ -142,7 +144,7 @@ function start(file: string): Instance {
   if (isEntry) Reflect.set(process, 'mainModule', module);
   instances.set(file, module);
   try {
-    module._compile(isExecutor() ? source.code : withInlineMap(source), file);
+    module._compile(isExecutor() ? source.code : forDriver(module, source), file);
   } catch (error) {
     instances.delete(file);
     throw error;
@@ -152,9 +154,13 @@ function start(file: string): Instance {
   return module;
 }
 
-function withInlineMap({ code, sourceMap }: CompiledModule): string {
+/** Adds the source map, for Node's stack traces, and a function by which the script can be recognised. */
+function forDriver(module: Instance, { code, sourceMap }: CompiledModule): string {
   if (sourceMap === undefined) return code;
-  return `${code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(sourceMap).toString('base64')}`;
+  const sourceMapUrl = `data:application/json;base64,${Buffer.from(sourceMap).toString('base64')}`;
+  module.declare = (sample) => declareScript({ name: module.filename, sourceMapUrl }, sample);
+  const declared = code.replace(/^("use strict";)*/, '$&arguments[2].declare(() => {});');
+  return `${declared}\n//# sourceMappingURL=${sourceMapUrl}`;
 }
 
 /** A `require` for a function that came from `file`, given the specifiers that the driver resolved for it. */

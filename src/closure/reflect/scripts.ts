@@ -14,11 +14,18 @@ export interface Script {
 
 const byId = new Map<string, Script>();
 const byName = new Map<string, Script>();
+const declared: [Script, AnyFunction][] = [];
 const maps = new WeakMap<Script, PositionMap | undefined>();
+
+/** Spares the search through all scripts for one that Chert itself compiled. `sample` is any function in it. */
+export function declareScript(script: Script, sample: AnyFunction): void {
+  declared.push([script, sample]);
+}
 
 export function scriptOf(fn: AnyFunction): Script | undefined {
   const scriptId = locationOf(fn)?.scriptId;
   if (scriptId === undefined) return undefined;
+  for (const [script, sample] of declared.splice(0)) byId.set(locationOf(sample)?.scriptId ?? '', script);
   if (!byId.has(scriptId)) {
     for (const { scriptId: id, url, sourceMapURL } of listScripts()) {
       if (!byId.has(id)) byId.set(id, { name: pathOrName(url), sourceMapUrl: sourceMapURL || undefined });

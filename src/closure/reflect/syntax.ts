@@ -58,10 +58,12 @@ function analyse(text: string): Syntax | undefined {
   return undefined;
 }
 
+type ParserClass = new (options: Acorn.Options, input: string) => Acorn.Parser;
+let Parser: ParserClass | undefined;
+
 function tryParse(source: string, strict: boolean): Acorn.Program | undefined {
-  const { Parser } = load('acorn') as typeof Acorn;
-  // An arrow may mention the `new.target` of a function that is not part of its text.
-  const Lenient = class extends (Parser as unknown as new (options: Acorn.Options, input: string) => Acorn.Parser) {
+  Parser ??= class extends ((load('acorn') as typeof Acorn).Parser as unknown as ParserClass) {
+    /** An arrow may mention the `new.target` of a function that is not part of its text. */
     get allowNewDotTarget(): boolean {
       return true;
     }
@@ -74,7 +76,7 @@ function tryParse(source: string, strict: boolean): Acorn.Program | undefined {
     checkPrivateFields: false,
   };
   try {
-    return new Lenient(options, source).parse();
+    return new Parser(options, source).parse();
   } catch {
     return undefined;
   }
