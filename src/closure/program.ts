@@ -6,6 +6,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { ChertError, codeOf, messageOf } from '../core/errors';
 import type { CompiledModules } from './modules/compiled-module';
+import { loadedModules, noteDrivers } from './modules/driver-only';
 import { hostCompiles, hostEntry } from './modules/host';
 import { addCompiled, compiledSources, configureLoader, jobEntry } from './modules/loader';
 import { kindOf } from './modules/module-id';
@@ -19,7 +20,9 @@ export type Program =
 const load = createRequire(__filename);
 const packing = (): typeof import('./modules/pack') => load('./modules/pack') as typeof import('./modules/pack');
 
+/** Call it as the Context is made: the files that are running then are the ones that no executor may load. */
 export function currentProgram(): Program {
+  noteDrivers(loadedModules());
   const entry = jobEntry() ?? hostEntry();
   const modules = compiledSources();
   if (entry !== undefined) delete modules[entry];

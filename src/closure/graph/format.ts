@@ -2,6 +2,7 @@
 //
 // The table is flat so that no depth of nesting can overflow a stack. It is JSON plus raw buffers because V8's own
 // serialiser recurses, and promises nothing to an older V8.
+import type { Import } from '../modules/compiled-module';
 import type { ModuleId, Reference } from '../modules/module-id';
 import type { Form } from '../reflect/syntax';
 
@@ -94,7 +95,12 @@ export type Node =
   | { readonly kind: 'symbol'; readonly description?: string; readonly identity?: string }
   | { readonly kind: 'registered-symbol'; readonly key: string }
   | { readonly kind: 'reference'; readonly reference: Reference }
-  | { readonly kind: 'require'; readonly from: string; readonly modules: Record<string, ModuleId> }
+  | {
+      readonly kind: 'require';
+      readonly style: 'require' | 'import';
+      readonly from: string;
+      readonly modules: Record<string, Import>;
+    }
   /** The common case of an object: only ordinary properties, whose names are in `shapes`. */
   | { readonly kind: 'record'; readonly shape: number; readonly values: Slot[]; readonly prototype?: Slot }
   | { readonly kind: 'list'; readonly items: Slot[] }
@@ -125,7 +131,7 @@ export function modulesOf({ nodes }: Graph): ModuleId[] {
   const modules = new Set<ModuleId>();
   for (const node of nodes) {
     if (node.kind === 'reference') modules.add(node.reference.module);
-    if (node.kind === 'require') for (const id of Object.values(node.modules)) modules.add(id);
+    if (node.kind === 'require') for (const { id } of Object.values(node.modules)) modules.add(id);
   }
   return [...modules];
 }

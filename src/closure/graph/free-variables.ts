@@ -30,7 +30,7 @@ export interface FreeVariables {
 }
 
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
-const KEYWORDS = new Set(['this', 'super', 'arguments']);
+const KEYWORDS = new Set(['this', 'super', 'arguments', 'import']);
 /** Vitest's variables for imports. They may hold proxies, which cannot be told by looking. */
 const VITE_IMPORT = /^__vi(te_ssr)?_import_\d+__$/;
 /** The name that a compiler gave to an import or to `this` means nothing to the user. */
@@ -62,12 +62,25 @@ export function freeVariablesOf(fn: AnyFunction, syntax: Syntax, origins: Origin
       add({ name: alias, label, value }, { ...use, path: path.slice(steps) });
     } else if (scope) {
       const label = name === THIS_VARIABLE || /^_this\d*$/.test(name) ? 'this' : name;
-      add({ name, label, value: root, home: { scope, depth: at < 0 ? 0 : scopes.length - 1 - at } }, use);
+      add(
+        {
+          name,
+          label,
+          value: root,
+          home: { scope, depth: at < 0 ? 0 : scopes.slice(at + 1).filter((it) => !isWrapper(it)).length },
+        },
+        use,
+      );
     } else {
       found.unbound.push(use);
     }
   }
   return { ...found, variables: [...variables.values()] };
+}
+
+/** CommonJS passes these to a file's top level, which may be a scope further in. */
+function isWrapper(scope: Scope): boolean {
+  return Object.keys(scope).every((name) => /^(exports|require|module|__filename|__dirname)$/.test(name));
 }
 
 /**

@@ -1,7 +1,7 @@
 // Builds fresh values from a graph. Each is made empty first and filled later, so cycles and depth cost no stack.
 import { types } from 'node:util';
 import { ChertError } from '../../core/errors';
-import { requireFrom } from '../modules/loader';
+import { moduleLoaderFor } from '../modules/late-imports';
 import { resolveReference } from '../modules/resolve-reference';
 import { type AnyFunction, ownProperty } from '../reflect/values';
 import { revive } from '../shipping-hooks';
@@ -132,7 +132,7 @@ export class GraphReader {
       case 'reference':
         return this.linked.once(node, () => resolveReference(node.reference));
       case 'require':
-        return requireFrom(node.from, node.modules);
+        return moduleLoaderFor(node.style, node.from, node.modules);
       case 'function':
         return readFunction(this, node);
       case 'bound': {

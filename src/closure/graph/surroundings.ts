@@ -1,10 +1,11 @@
-// Supplies what a function takes from the code around it by keyword: `this`, `super`, `#names`, `import.meta`.
+// Supplies what a function takes from the code around it by keyword: `this`, `super`, `#names` and `import`.
 import { dirname, isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import { bindingOf, readVariable, scopesOf } from '../reflect/inspector';
 import { scriptOf } from '../reflect/scripts';
 import { type Syntax, syntaxOf } from '../reflect/syntax';
+import { IMPORT_META } from '../reflect/uses';
 import {
   type AnyFunction,
   isNative,
@@ -18,6 +19,7 @@ import {
 import type { Edit } from '../reflect/edit-text';
 import type { Node, Slot } from './format';
 import { type Refusal, refusal } from './refusals';
+import { writeRequire } from './write-require';
 import type { GraphWriter } from './writer';
 
 export interface Surroundings {
@@ -72,9 +74,14 @@ export function writeSurroundings(writer: GraphWriter, fn: AnyFunction, syntax: 
     return refusal(`a function that uses the private member ${privateName} of a class around it`, COPY_FIRST);
 
   for (const { name, start, ends } of syntax.uses) {
-    if (name !== 'import.meta') continue;
-    found.edits.push({ start, end: ends[0], text: 'import$meta' });
-    found.variables.set('import$meta', writer.slot(importMetaOf(fn), { variable: name }));
+    if (name !== 'import.meta' && name !== 'import') continue;
+    const alias = name === 'import' ? '$mport' : IMPORT_META;
+    found.edits.push({ start, end: ends[0], text: alias });
+    if (found.variables.has(alias)) continue;
+    found.variables.set(
+      alias,
+      name === 'import' ? writeRequire(writer, fn, 'import') : writer.slot(importMetaOf(fn), { variable: name }),
+    );
   }
   return found;
 }

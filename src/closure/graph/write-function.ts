@@ -2,7 +2,7 @@
 import { bindingOf, locationOf } from '../reflect/inspector';
 import { scriptOf } from '../reflect/scripts';
 import { type Syntax, syntaxOf } from '../reflect/syntax';
-import { type AnyFunction, isNative, nameOf, ownValue } from '../reflect/values';
+import { type AnyFunction, isNative, nameOf } from '../reflect/values';
 import { applyEdits, type Edit } from '../reflect/edit-text';
 import { type Code, type Node, SHIPPED, type Slot } from './format';
 import { type FreeVariable, freeVariablesOf } from './free-variables';
@@ -10,7 +10,7 @@ import { type Refusal, refusal } from './refusals';
 import { isAssigned } from './shared-variables';
 import { writeSurroundings } from './surroundings';
 import { isClassLike, ownKeysBesidesMethods, writeClass } from './write-class';
-import { writeRequire } from './write-require';
+import { loadingStyleOf, writeRequire } from './write-require';
 import type { GraphWriter } from './writer';
 
 export function writeFunction(writer: GraphWriter, fn: AnyFunction): Node | Refusal {
@@ -56,11 +56,8 @@ export function writeFunction(writer: GraphWriter, fn: AnyFunction): Node | Refu
 }
 
 function writeVariable(writer: GraphWriter, fn: AnyFunction, variable: FreeVariable): Slot {
-  const { name, label, value } = variable;
-  const isRequire =
-    typeof value === 'function' &&
-    (name === '__require' || (typeof ownValue(value, 'resolve') === 'function' && 'cache' in value));
-  return isRequire ? writeRequire(writer, fn) : writer.slotNear(fn, value, { variable: label });
+  const style = loadingStyleOf(variable);
+  return style ? writeRequire(writer, fn, style) : writer.slotNear(fn, variable.value, { variable: variable.label });
 }
 
 function writeBound(writer: GraphWriter, fn: AnyFunction): Node | Refusal {

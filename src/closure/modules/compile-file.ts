@@ -3,14 +3,22 @@ import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { readFile } from 'node:fs/promises';
 import { basename, dirname, extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { IMPORT_META } from '../reflect/uses';
 import { messagesOf } from './build-failure';
 import type { CompiledModule } from './compiled-module';
 import { kindOf } from './module-id';
-import { isNodeEsm } from './package-manifest';
+import { isNodeEsm, nearestTsconfig } from './package-manifest';
 import { revealThis } from './reveal-this';
 import type { TracedModule } from './trace-imports';
 
 type Output = Pick<CompiledModule, 'code' | 'sourceMap' | 'awaits'>;
+
+const ESM_PROLOGUE = `"use strict"; const ${IMPORT_META} = module.importMeta;`;
+/** An ES module may declare these for itself. As `const`, they would clash with the parameters that CommonJS has. */
+const OWN_PATHS = /^(?:const|let)(?= __(?:dir|file)name\b)/gm;
+
+/** Bundling renames a class that mentions itself. `keepNames` would mend that, at a cost to every function in a task. */
+const RENAMED_CLASS = /^var ([\w$]+) = class _\1\d*\b.*\{$/gm;
 
 export async function compileFile({ file, esm, imports }: TracedModule): Promise<CompiledModule> {
   const output = await compile(file, esm);
@@ -38,10 +46,12 @@ async function compile(file: string, esm: boolean): Promise<Output> {
  * stand-in for each, and turns that into the body of an async function.
  */
 async function compileAwaiting(file: string): Promise<Output> {
-  const banner = { js: 'const $importFrom = require; module.ready = (async () => { "use strict";' };
+  const banner = { js: `module.ready = (async () => { ${ESM_PROLOGUE} const $importFrom = require;` };
   const options: BuildOptions = { format: 'esm', bundle: true, treeShaking: false, banner, plugins: [standIns(file)] };
   const { code, sourceMap } = await run(file, options, false);
-  const body = code.replace(/^export \{([^}]*)\};\s*$/m, (_statement, list: string) => exportAssignments(list));
+  const body = code
+    .replace(/^export \{([^}]*)\};\s*$/m, (_statement, list: string) => exportAssignments(list))
+    .replace(RENAMED_CLASS, '$& static { Object.defineProperty(this, "name", { value: "$1" }); }');
   return { code: `${body}\n})();`, sourceMap, awaits: true };
 }
 
@@ -66,7 +76,7 @@ function exportAssignments(list: string): string {
     .map((item) => item.trim().split(' as '))
     .filter(([local]) => local !== '')
     .map(([local, exported = local]) => `get ${exported}() { return ${local}; }`);
-  return `Object.defineProperties(exports, Object.getOwnPropertyDescriptors({ __esModule: true, ${getters.join(', ')} }));`;
+  return `Object.defineProperties(exports, { __esModule: { value: true }, ...Object.getOwnPropertyDescriptors({ ${getters.join()} }) });`;
 }
 
 async function run(file: string, options: BuildOptions, strict: boolean): Promise<Omit<Output, 'awaits'>> {
@@ -84,14 +94,18 @@ async function run(file: string, options: BuildOptions, strict: boolean): Promis
     sourcemap: 'external',
     sourcesContent: false,
     logLevel: 'silent',
-    define: { 'import.meta': 'module.importMeta' },
+    define: { 'import.meta': IMPORT_META },
+    tsconfig: loader === 'js' ? undefined : nearestTsconfig(file),
     // As a `require`, a dynamic import comes to the loader too.
     supported: { 'dynamic-import': false },
-    banner: strict ? { js: '"use strict";' } : undefined,
+    banner: strict ? { js: ESM_PROLOGUE } : undefined,
     ...options,
   });
   const textOf = (suffix: string): string => outputFiles.find(({ path }) => path.endsWith(suffix))?.text ?? '';
   const map = JSON.parse(textOf('.map')) as { sources: string[] };
   map.sources = map.sources.map((source) => (source.endsWith('.source') ? pathToFileURL(file).href : source));
-  return { code: textOf('.compiled'), sourceMap: JSON.stringify(map) };
+  return {
+    code: textOf('.compiled').replace(OWN_PATHS, (keyword) => 'var'.padEnd(keyword.length)),
+    sourceMap: JSON.stringify(map),
+  };
 }

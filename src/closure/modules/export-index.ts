@@ -1,16 +1,13 @@
 // Answers "which module exports this value?", so that it can ship by reference.
 import { createRequire, isBuiltin } from 'node:module';
-import { isAbsolute } from 'node:path';
 import { types } from 'node:util';
 import { type AnyFunction, isObject, mainGlobal, ownProperty, ownValue } from '../reflect/values';
-import { hostEntry, hostModules, type LoadedModule } from './host';
-import { compiledModules, isExecutor, jobEntry } from './loader';
+import { isDriverOnly, loadedModules, noteDrivers } from './driver-only';
 import { GLOBAL, idOfFile, kindOf, type ModuleId, type Reference } from './module-id';
 import { isUserGlobal } from './user-globals';
 
 type Index = Map<unknown, Reference>;
 
-const TEST_FILE = /\.(test|spec)\.[cm]?[jt]sx?$/;
 /** Other getters of Node's load whole subsystems, or print deprecation warnings. */
 const HARMLESS_GETTERS = new Set(['process', 'Buffer', 'performance', 'promises', 'TextEncoder', 'TextDecoder']);
 
@@ -18,18 +15,6 @@ const HARMLESS_GETTERS = new Set(['process', 'Buffer', 'performance', 'promises'
 const platform: Index = new Map();
 const packages: Index = new Map();
 const indexed = new Set<ModuleId>();
-/** Files that were seen to start a job from their top level. An executor that loaded one would start it again. */
-const drivers = new Set<string>();
-
-/** Whether what a script defines must ship by value, because no executor may load it. */
-export function isDriverOnly(script: string): boolean {
-  if (!isAbsolute(script) || script === jobEntry()) return true;
-  return !isExecutor() && (script === hostEntry() || TEST_FILE.test(script) || drivers.has(script));
-}
-
-export function loadedModules(): LoadedModule[] {
-  return [...compiledModules(), ...hostModules()];
-}
 
 /** A view of the loaded modules that lasts for one capture. */
 export class ExportIndex {
@@ -38,10 +23,11 @@ export class ExportIndex {
 
   constructor() {
     indexNode();
-    for (const { file, exports, finished } of loadedModules()) {
+    const modules = loadedModules();
+    noteDrivers(modules);
+    for (const { file, exports, finished } of modules) {
       const id = idOfFile(file);
       const kind = kindOf(id);
-      if (!finished && kind === 'local') drivers.add(file);
       if (!finished || this.exportsByFile.has(file) || isDriverOnly(file)) continue;
       this.exportsByFile.set(file, exports);
       if (kind === 'local') addExports(this.local, id, exports);

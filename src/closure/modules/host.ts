@@ -10,12 +10,15 @@ export interface LoadedModule {
   readonly exports: unknown;
   /** False while its top level is still running. */
   readonly finished: boolean;
+  /** The files that it has loaded, as far as the host tells. */
+  readonly imports: readonly string[];
 }
 
 interface VitestModule {
   file?: string;
   exports?: unknown;
   evaluated?: boolean;
+  imports?: Set<string>;
 }
 
 interface VitestWorker {
@@ -31,6 +34,7 @@ interface ModuleJob {
 
 type EsmCache = Map<string, Record<string, ModuleJob | undefined>>;
 
+const V8_MODULE_EVALUATING = 3;
 const V8_MODULE_EVALUATED = 4;
 const load = createRequire(__filename);
 
@@ -63,20 +67,27 @@ export function* hostModules(): Generator<LoadedModule> {
   for (const [id, module] of worker?.evaluatedModules?.idToModuleMap ?? worker?.moduleCache ?? []) {
     const file = module.file ?? id;
     if (isAbsolute(file) && module.exports && !file.includes('node_modules')) {
-      yield { file, exports: module.exports, finished: module.evaluated !== false };
+      yield {
+        file,
+        exports: module.exports,
+        finished: module.evaluated !== false,
+        imports: [...(module.imports ?? [])],
+      };
     }
   }
   const commonJs = require.cache;
   for (const file of Object.keys(commonJs)) {
     const module = commonJs[file];
-    if (module && isAbsolute(file)) yield { file, exports: module.exports, finished: module.loaded };
+    if (!module || !isAbsolute(file)) continue;
+    yield { file, exports: module.exports, finished: module.loaded, imports: module.children.map((it) => it.filename) };
   }
   for (const [url, jobs] of Map.prototype.entries.call(esmCache()) as Iterable<[string, Record<string, ModuleJob>]>) {
     const module = jobs.javascript?.module;
     if (!module || !url.startsWith('file:')) continue;
     const file = pathOrName(url);
-    if (file in commonJs || module.getStatus() !== V8_MODULE_EVALUATED) continue;
-    yield { file, exports: module.getNamespace(), finished: true };
+    const status = file in commonJs ? undefined : module.getStatus();
+    if (status === V8_MODULE_EVALUATING) yield { file, exports: undefined, finished: false, imports: [] };
+    if (status === V8_MODULE_EVALUATED) yield { file, exports: module.getNamespace(), finished: true, imports: [] };
   }
 }
 

@@ -1,12 +1,13 @@
 // Loads the user's modules on this thread: compiled ones from memory, and all others through Node.
 import { createRequire, Module } from 'node:module';
 import { dirname, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import { ChertError, codeOf } from '../../core/errors';
 import { declareScript } from '../reflect/scripts';
 import { type AnyFunction, isObject } from '../reflect/values';
-import type { CompiledModule, CompiledModules } from './compiled-module';
+import { NOT_SHIPPABLE } from '../shipping-hooks';
+import type { CompiledModule, CompiledModules, Import } from './compiled-module';
 import { hostCompiles, type LoadedModule } from './host';
 import { idOfFile, idOfPlatformSpecifier, kindOf, type ModuleId, specifierOf } from './module-id';
 
@@ -62,6 +63,9 @@ export function compiledModules(): LoadedModule[] {
     file,
     exports: module.exports as unknown,
     finished: module.loaded,
+    imports: Object.values(compiled.get(file)?.imports ?? {})
+      .filter(({ how }) => how !== 'dynamic-import')
+      .map(({ id }) => id),
   }));
 }
 
@@ -138,7 +142,9 @@ function start(file: string): Instance {
     filename: file,
     dirname: dirname(file),
     main: isEntry,
-    resolve: (specifier: string) => resolveUrl(file, source, specifier),
+    resolve: Object.assign((specifier: string) => resolveUrl(file, source, specifier), {
+      [NOT_SHIPPABLE]: 'Call import.meta.resolve outside the function.',
+    }),
   };
   // Node gives each `require` function its `main` from here.
   if (isEntry) Reflect.set(process, 'mainModule', module);
@@ -163,16 +169,17 @@ function forDriver(module: Instance, { code, sourceMap }: CompiledModule): strin
   return `${declared}\n//# sourceMappingURL=${sourceMapUrl}`;
 }
 
-/** A `require` for a function that came from `file`, given the specifiers that the driver resolved for it. */
-export function requireFrom(file: string, resolved: Record<string, ModuleId>): (specifier: string) => unknown {
-  return (specifier) =>
-    requireModule(Object.hasOwn(resolved, specifier) ? resolved[specifier] : resolveLate(file, specifier));
+/** esbuild turns `import()` into a promise of what `require` returns, so a thenable makes it wait for the module. */
+export function requireImport({ id, how }: Import): unknown {
+  if (how !== 'dynamic-import' || !compiled.get(id)?.esm) return requireModule(id);
+  const loading = importModule(id);
+  return { then: loading.then.bind(loading) };
 }
 
 function requireCompiled(file: string, source: CompiledModule, specifier: string): unknown {
   if (!Object.hasOwn(source.imports, specifier)) return requireModule(resolveLate(file, specifier));
   const { id, how } = source.imports[specifier];
-  const exports = requireModule(id);
+  const exports = requireImport({ id, how });
   const isEsm = compiled.get(id)?.esm ?? (awaited.has(id) || types.isModuleNamespaceObject(exports));
   if (how === 'require' || !source.nodeInterop || isEsm || !isObject(exports) || !('__esModule' in exports)) {
     return exports;
@@ -182,7 +189,8 @@ function requireCompiled(file: string, source: CompiledModule, specifier: string
 }
 
 /** Resolves a specifier that was computed at run time, or names a package with a native addon. */
-function resolveLate(file: string, specifier: string): ModuleId {
+export function resolveLate(file: string, specifier: string): ModuleId {
+  if (specifier.startsWith('file:')) return resolveLate(file, fileURLToPath(specifier));
   const platform = idOfPlatformSpecifier(specifier);
   if (platform) return platform;
   const base = specifier.startsWith('.') ? join(dirname(file), specifier) : specifier;

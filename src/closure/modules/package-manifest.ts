@@ -1,4 +1,4 @@
-// Reads what the compiler needs from the package.json nearest to a file.
+// Reads what the compiler needs from the package.json and tsconfig.json nearest to a file.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { kindOf } from './module-id';
@@ -17,8 +17,16 @@ const ADDON_LOADER = /^(bindings|node-gyp-build.*|node-addon-api|prebuild-instal
 const PLATFORM_BUILD = /linux-(x64|arm64)/;
 const manifests = new Map<string, Manifest | undefined>();
 
+function* foldersAbove(file: string): Generator<string> {
+  for (let at = file; at !== dirname(at); at = dirname(at)) yield dirname(at);
+}
+
+export function nearestTsconfig(file: string): string | undefined {
+  return Array.from(foldersAbove(file), (folder) => join(folder, 'tsconfig.json')).find((path) => existsSync(path));
+}
+
 function* manifestsAbove(file: string): Generator<Manifest> {
-  for (let folder = dirname(file); folder !== dirname(folder); folder = dirname(folder)) {
+  for (const folder of foldersAbove(file)) {
     if (!manifests.has(folder)) {
       const path = join(folder, 'package.json');
       manifests.set(folder, existsSync(path) ? (JSON.parse(readFileSync(path, 'utf8')) as Manifest) : undefined);

@@ -1,14 +1,17 @@
 // Finds this thread's own value at the address that another thread gave.
+import { types } from 'node:util';
 import { ChertError } from '../../core/errors';
 import { isObject } from '../reflect/values';
-import { loadedModules } from './export-index';
+import { loadedModules } from './driver-only';
 import { isExecutor, requireModule } from './loader';
 import { GLOBAL, kindOf, type ModuleId, type Reference } from './module-id';
 import { readPrivateVariable } from './private-variables';
 
 export function resolveReference({ module, path, variable }: Reference): unknown {
   let value = exportsOf(module);
-  for (const step of path) {
+  // To Vitest, as to Node's ES modules, all of a CommonJS module is its default export.
+  const isWhole = path[0] === 'default' && !(isObject(value) && 'default' in value) && !isEsm(value);
+  for (const step of isWhole ? path.slice(1) : path) {
     if (!isObject(value) || !(step in value)) {
       const message = `A task needs '${path.join('.')}' from ${module}, which has no such export when it is loaded afresh. Define it in that file, or in the job's own.`;
       throw new ChertError('CANNOT_SHIP', message);
@@ -16,6 +19,10 @@ export function resolveReference({ module, path, variable }: Reference): unknown
     value = Reflect.get(value, step);
   }
   return variable === undefined ? value : readPrivateVariable(value as () => unknown, variable, module);
+}
+
+function isEsm(exports: unknown): boolean {
+  return isObject(exports) && (types.isModuleNamespaceObject(exports) || '__esModule' in exports);
 }
 
 function exportsOf(id: ModuleId): unknown {

@@ -1,6 +1,15 @@
 // Follows imports from some files, with esbuild's resolver: extensionless paths, `.js` for `.ts`, tsconfig's `paths`.
-import { build, type ImportKind, type OnResolveArgs, type OnResolveResult, type PluginBuild } from 'esbuild';
+import {
+  build,
+  type ImportKind,
+  type Metafile,
+  type OnResolveArgs,
+  type OnResolveResult,
+  type Plugin,
+  type PluginBuild,
+} from 'esbuild';
 import { resolve } from 'node:path';
+import { messagesOf } from './build-failure';
 import type { Import } from './compiled-module';
 import { idOfFile, idOfPlatformSpecifier, kindOf } from './module-id';
 import { hasNativeAddon } from './package-manifest';
@@ -20,6 +29,9 @@ const HOW: Partial<Record<ImportKind, Import['how']>> = {
   'dynamic-import': 'dynamic-import',
 };
 
+const CODE_FILE = /\.([cm]?[jt]s|[jt]sx|json)$/;
+const ATTRIBUTES = / with \{.*\}$/;
+
 /** Marks the tracer's own calls to the resolver, which come back through the tracer. */
 const NESTED = Symbol('nested');
 
@@ -38,12 +50,43 @@ export async function traceImports(files: readonly string[], reach: Reach): Prom
       id = idOfFile(found.path);
       if (reach === 'portable' && hasNativeAddon(found.path)) return { external: true };
     }
-    if (!imports.has(importer)) imports.set(importer, {});
-    (imports.get(importer) as Record<string, Import>)[specifier] = { id, how };
+    const found = imports.get(importer) ?? {};
+    if (how !== 'dynamic-import' || !Object.hasOwn(found, specifier)) found[specifier] = { id, how };
+    imports.set(importer, found);
     const included = kindOf(id) === 'local' || (kindOf(id) === 'package' && reach === 'portable');
     return included && !id.endsWith('.node') ? { path: id } : { external: true };
   }
 
+  const tracer: Plugin = {
+    name: 'trace',
+    setup(bundler) {
+      bundler.onResolve({ filter: /./ }, (request) => follow(bundler, request));
+      // `require('./' + name)` takes in every file that might match, code or not.
+      bundler.onLoad({ filter: /./ }, ({ path }) =>
+        CODE_FILE.test(path) || kindOf(path) === 'local' ? undefined : { contents: '' },
+      );
+    },
+  };
+  // Only an ES bundle may have top-level await, and only a CommonJS one may have sloppy code.
+  const metafile = await bundle(files, tracer, 'esm').catch((error: unknown) => {
+    if (!messagesOf(error).some(({ text }) => text.endsWith('due to strict mode'))) throw error;
+    return bundle(files, tracer, 'cjs');
+  });
+
+  return Object.entries(metafile.inputs)
+    .filter(([path]) => !path.includes('*') && CODE_FILE.test(path.replace(ATTRIBUTES, '')))
+    .map(([path, input]) => {
+      const file = resolve(path.replace(ATTRIBUTES, ''));
+      // Resolution runs concurrently; the metafile has the order of the source, which is the order of evaluation.
+      const found = imports.get(file) ?? {};
+      const order = input.imports.map((it) => it.original ?? it.path).filter((it) => Object.hasOwn(found, it));
+      const ordered = Object.fromEntries(order.map((specifier) => [specifier, found[specifier]]));
+      return { file, esm: input.format === 'esm', imports: { ...ordered, ...found } };
+    });
+}
+
+/** The bundle itself is thrown away. Making it checks the syntax, and that every imported name is exported. */
+async function bundle(files: readonly string[], tracer: Plugin, format: 'esm' | 'cjs'): Promise<Metafile> {
   const { metafile } = await build({
     entryPoints: files.map((file, index) => ({ in: file, out: String(index) })),
     absWorkingDir: process.cwd(),
@@ -51,21 +94,11 @@ export async function traceImports(files: readonly string[], reach: Reach): Prom
     write: false,
     metafile: true,
     outdir: 'unused',
-    format: 'esm',
+    format,
     platform: 'node',
     conditions: [],
     logLevel: 'silent',
-    plugins: [{ name: 'trace', setup: (it) => it.onResolve({ filter: /./ }, (request) => follow(it, request)) }],
+    plugins: [tracer],
   });
-
-  return Object.entries(metafile.inputs)
-    .filter(([path]) => !path.includes('*'))
-    .map(([path, input]) => {
-      const file = resolve(path.replace(/ with \{.*\}$/, ''));
-      // Resolution runs concurrently; the metafile has the order of the source, which is the order of evaluation.
-      const found = imports.get(file) ?? {};
-      const order = input.imports.map((it) => it.original ?? it.path).filter((it) => Object.hasOwn(found, it));
-      const ordered = Object.fromEntries(order.map((specifier) => [specifier, found[specifier]]));
-      return { file, esm: input.format === 'esm', imports: { ...ordered, ...found } };
-    });
+  return metafile;
 }

@@ -1,5 +1,5 @@
 // Tells the globals that a program made from those that every executor has of its own.
-import { mainGlobal } from '../reflect/values';
+import { mainGlobal, ownProperty } from '../reflect/values';
 
 /** The language's globals are not enumerable, and neither are Node's, but for these. Assignment makes one that is. */
 const ENUMERABLE_IN_NODE = new Set(
@@ -10,7 +10,7 @@ const ENUMERABLE_IN_NODE = new Set(
 );
 
 export function isUserGlobal(name: string): boolean {
-  const enumerable = (realm: object): boolean => Object.prototype.propertyIsEnumerable.call(realm, name);
+  const enumerable = (realm: object): boolean => ownProperty(realm, name)?.enumerable ?? false;
   if (ENUMERABLE_IN_NODE.has(name) || !enumerable(globalThis)) return false;
   // Jest copies Node's globals into its sandbox by assignment.
   return !Object.hasOwn(mainGlobal, name) || enumerable(mainGlobal);

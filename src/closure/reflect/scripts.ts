@@ -1,5 +1,5 @@
 // Finds the script that a function came from, and that script's source map.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { listScripts, locationOf } from './inspector';
@@ -43,6 +43,12 @@ export function positionMapOf(name: string): PositionMap | undefined {
   if (!script) return undefined;
   if (!maps.has(script)) maps.set(script, loadMap(script));
   return maps.get(script);
+}
+
+/** The source map that a JavaScript file names in its last lines. */
+export function positionMapOfFile(file: string): PositionMap | undefined {
+  const text = existsSync(file) ? readFileSync(file, 'utf8') : '';
+  return loadMap({ name: file, sourceMapUrl: /\/\/# sourceMappingURL=(\S+)\s*$/.exec(text)?.[1] });
 }
 
 export function pathOrName(url: string): string {

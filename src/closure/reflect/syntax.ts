@@ -20,7 +20,7 @@ export interface Syntax {
   readonly strict: boolean;
   /** The offset that V8 reports as the function's location. */
   readonly anchor: number;
-  /** Every mention of a free variable. `this`, `super`, `new.target`, `import.meta` and `#names` count as such. */
+  /** Every mention of a free variable. `this`, `super`, `new.target`, `import` and `#names` count as such. */
   readonly uses: readonly Use[];
   /** A method's key. It is evaluated where the method is defined, so it must be left behind. */
   readonly key?: Span;

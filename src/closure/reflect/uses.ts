@@ -19,6 +19,8 @@ interface ScopeAnalysis {
 /** What `chert submit` calls `this` inside arrow functions. It is as long, so that no column moves. */
 export const THIS_VARIABLE = '_th$';
 
+export const IMPORT_META = 'import$meta';
+
 export type Parents = Map<AnyNode, AnyNode>;
 
 /** `self` is the function inside `program`, and `shift` the offset of its text. */
@@ -51,7 +53,9 @@ export function mapParents(program: Program): Parents {
 function implicitName(node: AnyNode, self: AnyNode, parents: Parents): string | undefined {
   switch (node.type) {
     case 'ThisExpression':
-      return isBoundInside(node, self, parents) ? undefined : 'this';
+      return isBoundInside(node, self, parents) || isIdleReceiver(node, parents) ? undefined : 'this';
+    case 'ImportExpression':
+      return 'import';
     case 'Super':
       return isBoundInside(node, self, parents) ? undefined : 'super';
     case 'MetaProperty':
@@ -72,6 +76,16 @@ function isBoundInside(node: AnyNode, self: AnyNode, parents: Parents): boolean 
   return false;
 }
 
+/** Compilers turn `async () => …` into `() => __awaiter(this, …, function* () {…})`, whether or not it uses `this`. */
+function isIdleReceiver(node: AnyNode, parents: Parents): boolean {
+  const call = parents.get(node);
+  if (call?.type !== 'CallExpression' || call.arguments[0] !== node) return false;
+  const callee = call.callee.type === 'MemberExpression' ? call.callee.property : call.callee;
+  if (callee.type !== 'Identifier' || !/^__(awaiter|async|generator)$/.test(callee.name)) return false;
+  const isInside = (it: AnyNode): boolean => it.type === 'ThisExpression' && it.start > node.start && it.end < call.end;
+  return [...parents.keys()].filter(isInside).every((it) => isIdleReceiver(it, parents));
+}
+
 function isDeclaredInside(node: AnyNode, name: string, parents: Parents): boolean {
   for (let at = parents.get(node); at; at = parents.get(at)) {
     if (at.type !== 'ClassBody') continue;
@@ -81,6 +95,9 @@ function isDeclaredInside(node: AnyNode, name: string, parents: Parents): boolea
 }
 
 function follow(mention: AnyNode, name: string, parents: Parents, shift: number): Use {
+  const start = mention.start - shift;
+  if (mention.type === 'ImportExpression')
+    return { name, path: [], start, ends: [start + name.length], action: 'call' };
   const path: string[] = [];
   const ends = [mention.end - shift];
   let node = mention;
@@ -93,7 +110,7 @@ function follow(mention: AnyNode, name: string, parents: Parents, shift: number)
     ends.push(parent.end - shift);
     node = parent;
   }
-  return { name, path, start: mention.start - shift, ends, action: actionOn(node, parents) };
+  return { name, path, start, ends, action: actionOn(node, parents) };
 }
 
 function actionOn(node: AnyNode, parents: Parents): Use['action'] {

@@ -1,0 +1,33 @@
+// Knows which files only the driver may run. What they define ships by value.
+import { isAbsolute } from 'node:path';
+import { hostEntry, hostModules, type LoadedModule } from './host';
+import { compiledModules, isExecutor, jobEntry } from './loader';
+import { idOfFile, kindOf } from './module-id';
+
+const TEST_FILE = /\.(test|spec)\.[cm]?[jt]sx?$/;
+
+/** Files whose top level has been seen to use Chert, and their importers. Loading one would start the job again. */
+const drivers = new Set<string>();
+
+export function isDriverOnly(script: string): boolean {
+  if (!isAbsolute(script) || script === jobEntry()) return true;
+  return !isExecutor() && (drivers.has(script) || TEST_FILE.test(script) || script === hostEntry());
+}
+
+export function loadedModules(): LoadedModule[] {
+  return [...compiledModules(), ...hostModules()];
+}
+
+/** To be called while the user's code is calling into Chert. */
+export function noteDrivers(modules: readonly LoadedModule[]): void {
+  if (isExecutor()) return;
+  const local = modules.filter(({ file }) => kindOf(idOfFile(file)) === 'local');
+  for (let known = -1; known < drivers.size;) {
+    known = drivers.size;
+    for (const { file, finished, imports } of local) if (!finished || imports.some(isDriverFile)) drivers.add(file);
+  }
+}
+
+function isDriverFile(id: string): boolean {
+  return isAbsolute(id) && kindOf(id) === 'local' && isDriverOnly(id);
+}
