@@ -20,9 +20,12 @@ export type Program =
 const load = createRequire(__filename);
 const packing = (): typeof import('./modules/pack') => load('./modules/pack') as typeof import('./modules/pack');
 
-/** Call it as the Context is made: the files that are running then are the ones that no executor may load. */
-export function currentProgram(): Program {
+/** To be called as a Context is made: no executor may load the files whose top level is running then. */
+export function noteJobStart(): void {
   noteDrivers(loadedModules());
+}
+
+export function currentProgram(): Program {
   const entry = jobEntry() ?? hostEntry();
   const modules = compiledSources();
   if (entry !== undefined) delete modules[entry];

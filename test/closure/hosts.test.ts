@@ -1,17 +1,20 @@
 import { readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
-import { createProject, HARNESS, PACKAGES, runNode, submit } from './project';
+import { createProject, HARNESS, PACKAGES, ROOT, runNode, submit } from './project';
 
 const read = (name) => readFileSync(join(__dirname, 'fixtures/project', name), 'utf8');
-const sources = { job: read('job.ts'), library: read('library.ts'), records: read('records.ts') };
+const sources = Object.fromEntries(
+  ['job', 'library', 'records', 'pipeline', 'session'].map((name) => [name, read(`${name}.ts`)]),
+);
 const lineOf = (text, marker) => text.split('\n').findIndex((line) => line.includes(marker)) + 1;
 
 // The computed path keeps the harness out of a pack, as Chert itself is.
 const common = { 'legacy.cjs': read('legacy.cjs'), 'harness.cjs': 'module.exports = require(process.env.HARNESS);' };
 
 function typescript(entry = 'job.ts', extra = {}) {
-  return { [entry]: sources.job, 'library.ts': sources.library, 'records.ts': sources.records, ...extra };
+  const files = Object.entries(sources).map(([name, text]) => [name === 'job' ? entry : `${name}.ts`, text]);
+  return { ...Object.fromEntries(files), ...extra };
 }
 
 function compiledByTsc(type, options) {
@@ -26,7 +29,7 @@ function compiledByTsc(type, options) {
 const jestConfig = {
   'jest.config.json': JSON.stringify({
     transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
-    moduleNameMapper: { '^(\\./(library|records))\\.js$': '$1' },
+    moduleNameMapper: { '^(\\./(library|records|pipeline|session))\\.js$': '$1' },
     cacheDirectory: '<rootDir>/cache',
   }),
 };
@@ -34,7 +37,12 @@ const tsx = [join(PACKAGES, 'tsx/dist/cli.mjs'), 'job.ts'];
 const jestArgs = [join(PACKAGES, 'jest/bin/jest.js'), '-i'];
 
 const HOSTS = [
-  { host: 'chert submit', files: typescript(), args: submit('job.ts') },
+  {
+    host: 'chert submit',
+    files: typescript(),
+    args: [join(ROOT, 'dist/cli/main.js'), 'submit', '--master', 'local-cluster[2,1,512]', 'job.ts'],
+    installed: [],
+  },
   { host: 'a pack, with the sources gone', files: typescript(), args: submit('--run-pack', 'job.pack'), packed: true },
   {
     host: 'node, as ES modules',
@@ -57,11 +65,11 @@ const HOSTS = [
   },
 ];
 
-describe.each(HOSTS)('under $host', ({ files, args, packed }) => {
+describe.each(HOSTS)('under $host', ({ files, args, packed, installed = ['chert', '@swc'] }) => {
   let seen, starts;
 
   beforeAll(async () => {
-    let folder = createProject({ ...common, ...files }, { packages: true });
+    let folder = createProject({ ...common, ...files }, { packages: ['lodash', 'dayjs', ...installed] });
     if (packed) {
       const pod = createProject({});
       await runNode(folder, submit('--pack', 'job.ts', 'job.pack'));
@@ -103,5 +111,32 @@ describe.each(HOSTS)('under $host', ({ files, args, packed }) => {
     expect(message).toBe('Error: exploded');
     expect(top).toMatch(new RegExp(`library\\.ts:${lineOf(sources.library, 'explode throws here')}:`));
     expect(caller).toMatch(new RegExp(`[ (]/[^ ]*/job(\\.test)?\\.ts:${lineOf(sources.job, 'calls explode here')}:`));
+  });
+
+  test('through a Context, functions have their imports, built-ins and Chert itself', () => {
+    expect(seen.pipeline).toMatchObject({ imports: ['one', 'two', 6], builtIns: [[10, 30], 3], chert: ['function'] });
+  });
+
+  test('instanceof holds after a shuffle and after collect', () => {
+    expect(seen.pipeline.classes).toEqual([
+      [true, true, true],
+      [true, true, true],
+    ]);
+  });
+
+  test("what cannot ship fails at the user's line, and what is not reached stops nothing", () => {
+    const line = lineOf(sources.pipeline, 'the socket is refused here');
+    expect(seen.pipeline).toMatchObject({
+      mightReach: ['db'],
+      socket: expect.stringContaining(`pipeline.ts:${line}: cannot ship \`config.db.socket\``),
+      context: expect.stringContaining('cannot ship `sc` to the executors: it is a Context'),
+      rdd: expect.stringContaining('cannot ship `texts` to the executors: it is an RDD'),
+    });
+  });
+
+  test("an error in a task rejects the action with its message, stage and the user's lines", () => {
+    const line = lineOf(sources.pipeline, 'calls explode here');
+    expect(seen.pipeline.thrown).toMatch(new RegExp(`exploded[^]*library\\.ts:[^]*pipeline\\.ts:${line}:`));
+    expect(seen.pipeline.thrown).toMatch(/stage \d+/i);
   });
 });

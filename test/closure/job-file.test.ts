@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createProject, HARNESS, runNode, submit } from './project';
 
-async function run(files, { packages = false, env = {} } = {}) {
+async function run(files, { packages = [], env = {} } = {}) {
   const folder = createProject(files, { packages });
   const result = await runNode(folder, submit(Object.keys(files)[0]), { HARNESS, ...env });
   return { ...result, folder, printed: result.stdout.trim() || result.stderr };
@@ -44,7 +44,7 @@ describe('a job file runs', () => {
         'data.json': '{ "e": 5 }',
         'tsconfig.json': '{ "compilerOptions": { "paths": { "@own/*": ["./own/*"] } } }',
       },
-      { packages: true },
+      { packages: ['lodash'] },
     );
     expect(printed).toBe('15 abc');
   });

@@ -11,15 +11,18 @@ export const HARNESS = join(__dirname, 'fixtures/task-thread.cjs');
 const folders: string[] = [];
 afterAll(() => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
 
-/** With `packages`, the project has this repository's npm packages installed. */
-export function createProject(files: Record<string, string>, { packages = false } = {}): string {
+/** `packages` are installed from this repository's own. */
+export function createProject(files: Record<string, string>, { packages = [] as string[] } = {}): string {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'chert-closure-')));
   folders.push(folder);
   for (const [name, text] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), text);
   }
-  if (packages) symlinkSync(PACKAGES, join(folder, 'node_modules'));
+  for (const name of packages) {
+    mkdirSync(join(folder, 'node_modules'), { recursive: true });
+    symlinkSync(name === 'chert' ? ROOT : join(PACKAGES, name), join(folder, 'node_modules', name));
+  }
   return folder;
 }
 

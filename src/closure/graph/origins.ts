@@ -1,7 +1,7 @@
 // Decides, for one capture, what ships by reference. What the entry file defines is copied; what it imports is not.
 import { types } from 'node:util';
 import { isDriverOnly } from '../modules/driver-only';
-import { ExportIndex, membersOf } from '../modules/export-index';
+import { ExportIndex } from '../modules/export-index';
 import { GLOBAL, kindOf, type Reference } from '../modules/module-id';
 import { privateVariablesOf } from '../modules/private-variables';
 import { scriptOf } from '../reflect/scripts';
@@ -11,6 +11,7 @@ import {
   isObject,
   isPlainObject,
   mainGlobal,
+  membersOf,
   nameOf,
   ownerOf,
   ownValue,

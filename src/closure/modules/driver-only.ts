@@ -1,5 +1,7 @@
 // Knows which files only the driver may run. What they define ships by value.
 import { isAbsolute } from 'node:path';
+import { findProperty, isObject, membersOf } from '../reflect/values';
+import { NOT_SHIPPABLE } from '../shipping-hooks';
 import { hostEntry, hostModules, type LoadedModule } from './host';
 import { compiledModules, isExecutor, jobEntry } from './loader';
 import { idOfFile, kindOf } from './module-id';
@@ -8,6 +10,7 @@ const TEST_FILE = /\.(test|spec)\.[cm]?[jt]sx?$/;
 
 /** Files whose top level has been seen to use Chert, and their importers. Loading one would start the job again. */
 const drivers = new Set<string>();
+const examined = new Set<string>();
 
 export function isDriverOnly(script: string): boolean {
   if (!isAbsolute(script) || script === jobEntry()) return true;
@@ -22,10 +25,21 @@ export function loadedModules(): LoadedModule[] {
 export function noteDrivers(modules: readonly LoadedModule[]): void {
   if (isExecutor()) return;
   const local = modules.filter(({ file }) => kindOf(idOfFile(file)) === 'local');
+  for (const { file, finished, exports } of local) {
+    if (!finished || (!examined.has(file) && membersOf(exports).some(([, value]) => belongsToDriver(value))))
+      drivers.add(file);
+    examined.add(file);
+  }
   for (let known = -1; known < drivers.size;) {
     known = drivers.size;
-    for (const { file, finished, imports } of local) if (!finished || imports.some(isDriverFile)) drivers.add(file);
+    for (const module of local)
+      if (!drivers.has(module.file) && module.imports().some(isDriverFile)) drivers.add(module.file);
   }
+}
+
+/** A Context or an RDD. */
+function belongsToDriver(value: unknown): boolean {
+  return isObject(value) && findProperty(value, NOT_SHIPPABLE) !== undefined;
 }
 
 function isDriverFile(id: string): boolean {

@@ -1,15 +1,11 @@
 // Answers "which module exports this value?", so that it can ship by reference.
 import { createRequire, isBuiltin } from 'node:module';
-import { types } from 'node:util';
-import { type AnyFunction, isObject, mainGlobal, ownProperty, ownValue } from '../reflect/values';
+import { type AnyFunction, isObject, mainGlobal, membersOf } from '../reflect/values';
 import { isDriverOnly, loadedModules, noteDrivers } from './driver-only';
 import { GLOBAL, idOfFile, kindOf, type ModuleId, type Reference } from './module-id';
 import { isUserGlobal } from './user-globals';
 
 type Index = Map<unknown, Reference>;
-
-/** Other getters of Node's load whole subsystems, or print deprecation warnings. */
-const HARMLESS_GETTERS = new Set(['process', 'Buffer', 'performance', 'promises', 'TextEncoder', 'TextDecoder']);
 
 /** Node's, Chert's and packages' exports stay as they are, so each module is indexed once. */
 const platform: Index = new Map();
@@ -94,21 +90,4 @@ function add(index: Index, value: unknown, reference: Reference): boolean {
   if (!(isObject(value) || typeof value === 'symbol') || index.has(value)) return false;
   index.set(value, reference);
   return true;
-}
-
-/** Own properties by name. Getters run only where a compiler made them out of `export` statements. */
-export function membersOf(holder: unknown): [string, unknown][] {
-  if (!isObject(holder) || types.isProxy(holder) || Array.isArray(holder) || ArrayBuffer.isView(holder)) return [];
-  const compiled = ownValue(holder, Symbol.toStringTag) === 'Module' || Object.hasOwn(holder, '__esModule');
-  const members: [string, unknown][] = [];
-  for (const name of Object.getOwnPropertyNames(holder)) {
-    try {
-      const property = ownProperty(holder, name);
-      const runs = property?.get && (compiled || HARMLESS_GETTERS.has(name));
-      members.push([name, runs ? Reflect.get(holder, name) : property?.value]);
-    } catch {
-      // An export whose declaration has not run yet holds nothing that could have been captured.
-    }
-  }
-  return members;
 }

@@ -1,17 +1,16 @@
 // What runs the driver (Node, tsx, Jest, Vitest or `chert submit`): its entry file, and the modules it has loaded.
 import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
-import { readVariable, scopesOf } from '../reflect/inspector';
-import { pathOrName } from '../reflect/scripts';
-import { type AnyFunction, isObject, mainGlobal, ownValue } from '../reflect/values';
+import { mainGlobal } from '../reflect/values';
+import { esModules } from './es-modules';
 
 export interface LoadedModule {
   readonly file: string;
   readonly exports: unknown;
   /** False while its top level is still running. */
   readonly finished: boolean;
-  /** The files that it has loaded, as far as the host tells. */
-  readonly imports: readonly string[];
+  /** The files that it imports, as far as the host tells. */
+  imports(): readonly string[];
 }
 
 interface VitestModule {
@@ -28,14 +27,6 @@ interface VitestWorker {
   evaluatedModules?: { idToModuleMap: Map<string, VitestModule> };
 }
 
-interface ModuleJob {
-  module?: { getStatus(): number; getNamespace(): unknown };
-}
-
-type EsmCache = Map<string, Record<string, ModuleJob | undefined>>;
-
-const V8_MODULE_EVALUATING = 3;
-const V8_MODULE_EVALUATED = 4;
 const load = createRequire(__filename);
 
 function vitest(): VitestWorker | undefined {
@@ -71,7 +62,7 @@ export function* hostModules(): Generator<LoadedModule> {
         file,
         exports: module.exports,
         finished: module.evaluated !== false,
-        imports: [...(module.imports ?? [])],
+        imports: () => [...(module.imports ?? [])],
       };
     }
   }
@@ -79,38 +70,12 @@ export function* hostModules(): Generator<LoadedModule> {
   for (const file of Object.keys(commonJs)) {
     const module = commonJs[file];
     if (!module || !isAbsolute(file)) continue;
-    yield { file, exports: module.exports, finished: module.loaded, imports: module.children.map((it) => it.filename) };
+    yield {
+      file,
+      exports: module.exports,
+      finished: module.loaded,
+      imports: () => module.children.map((it) => it.filename),
+    };
   }
-  for (const [url, jobs] of Map.prototype.entries.call(esmCache()) as Iterable<[string, Record<string, ModuleJob>]>) {
-    const module = jobs.javascript?.module;
-    if (!module || !url.startsWith('file:')) continue;
-    const file = pathOrName(url);
-    const status = file in commonJs ? undefined : module.getStatus();
-    if (status === V8_MODULE_EVALUATING) yield { file, exports: undefined, finished: false, imports: [] };
-    if (status === V8_MODULE_EVALUATED) yield { file, exports: module.getNamespace(), finished: true, imports: [] };
-  }
-}
-
-let esmModules: EsmCache | undefined;
-
-/**
- * Node has no public, synchronous way to list ES modules. `require(esm)` refuses any with top-level await, and under
- * tsx evaluates a second copy. So this reads the loader's own cache. Should a release of Node move that, the
- * functions of ES modules ship by value instead.
- */
-function esmCache(): EsmCache {
-  if (esmModules) return esmModules;
-  esmModules = new Map();
-  try {
-    const register = ownValue(mainGlobal.process.getBuiltinModule('node:module'), 'register') as AnyFunction;
-    const scope = scopesOf(register).find((it) => 'require' in it);
-    const internal = readVariable(scope ?? {}, 'require') as (id: string) => Record<string, () => unknown>;
-    const loader = internal('internal/modules/esm/loader').getOrInitializeCascadedLoader();
-    const cache: unknown = isObject(loader) ? Reflect.get(loader, 'loadCache') : undefined;
-    Map.prototype.has.call(cache, '');
-    esmModules = cache as EsmCache;
-  } catch {
-    // See above.
-  }
-  return esmModules;
+  yield* esModules().filter(({ file }) => !(file in commonJs));
 }

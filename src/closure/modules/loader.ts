@@ -63,9 +63,10 @@ export function compiledModules(): LoadedModule[] {
     file,
     exports: module.exports as unknown,
     finished: module.loaded,
-    imports: Object.values(compiled.get(file)?.imports ?? {})
-      .filter(({ how }) => how !== 'dynamic-import')
-      .map(({ id }) => id),
+    imports: () =>
+      Object.values(compiled.get(file)?.imports ?? {})
+        .filter(({ how }) => how !== 'dynamic-import')
+        .map(({ id }) => id),
   }));
 }
 

@@ -85,3 +85,23 @@ export function classNameOf(value: object): string {
   const owner = findProperty(value, 'constructor')?.value;
   return (typeof owner === 'function' && nameOf(owner)) || 'anonymous class';
 }
+
+/** Other getters of Node's load whole subsystems, or print deprecation warnings. */
+const HARMLESS_GETTERS = new Set(['process', 'Buffer', 'performance', 'promises', 'TextEncoder', 'TextDecoder']);
+
+/** Own properties by name. Getters run only where a compiler made them out of `export` statements. */
+export function membersOf(holder: unknown): [string, unknown][] {
+  if (!isObject(holder) || types.isProxy(holder) || Array.isArray(holder) || ArrayBuffer.isView(holder)) return [];
+  const compiled = ownValue(holder, Symbol.toStringTag) === 'Module' || Object.hasOwn(holder, '__esModule');
+  const members: [string, unknown][] = [];
+  for (const name of Object.getOwnPropertyNames(holder)) {
+    try {
+      const property = ownProperty(holder, name);
+      const runs = property?.get && (compiled || HARMLESS_GETTERS.has(name));
+      members.push([name, runs ? Reflect.get(holder, name) : property?.value]);
+    } catch {
+      // An export whose declaration has not run yet holds nothing that could have been captured.
+    }
+  }
+  return members;
+}
