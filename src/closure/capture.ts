@@ -6,6 +6,7 @@ import { createLogger } from '../core/log';
 import type { Closure } from './closure';
 import { findCertainRefusal } from './graph/certain-refusal';
 import { encodeGraph, type Graph, modulesOf } from './graph/format';
+import type { FreeVariable } from './graph/free-variables';
 import { refusalMessage } from './graph/refusals';
 import { isAssigned } from './graph/shared-variables';
 import { GraphWriter } from './graph/writer';
@@ -14,8 +15,6 @@ import { scriptOf } from './reflect/scripts';
 import { sourceOf } from './reflect/values';
 
 const log = createLogger('closure');
-/** Compilers' temporaries and helpers, and coverage counters. */
-const GENERATED_NAME = /^(_|cov_)/;
 const warned = new Set<string>();
 
 /** Values are captured together, so an object that two of them share stays shared. */
@@ -47,12 +46,18 @@ function codeKeyOf(values: readonly unknown[], { roots, nodes }: Graph): string 
   return createHash('sha1').update(JSON.stringify(codes)).digest('base64url');
 }
 
+/** Compilers' temporaries, their helpers that replace themselves on first use, and coverage counters. */
+function isGenerated({ name, value }: FreeVariable): boolean {
+  return (
+    /^(_[a-z]|_ref\d*|_templateObject\d*|cov_\w+)$/.test(name) || (name.startsWith('_') && typeof value === 'function')
+  );
+}
+
 function warnOfAssignments(writer: GraphWriter, site: CallSite): void {
   for (const [fn, { variables }] of writer.functions) {
-    for (const { name } of variables.filter(isAssigned)) {
+    for (const { name } of variables.filter((variable) => isAssigned(variable) && !isGenerated(variable))) {
       const key = `${name} ${sourceOf(fn)}`;
-      if (GENERATED_NAME.test(name) || warned.has(key) || kindOf(idOfFile(scriptOf(fn)?.name ?? '')) !== 'local')
-        continue;
+      if (warned.has(key) || kindOf(idOfFile(scriptOf(fn)?.name ?? '')) !== 'local') continue;
       warned.add(key);
       log.warn(
         `${String(site)}: a function assigns to \`${name}\`. Each task changes its own copy, and the driver's stays as it is. To gather a result from tasks, use an accumulator, or an action such as reduce.`,

@@ -1,8 +1,11 @@
+import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { promisify } from 'node:util';
 import { runInThisContext } from 'node:vm';
-import { TaskThread } from './fixtures/task-thread.cjs';
+import { gzip } from 'node:zlib';
+import { dist, TaskThread } from './fixtures/task-thread.cjs';
 
 const thread = new TaskThread();
 afterAll(() => thread.stop());
@@ -110,6 +113,8 @@ describe('every kind of function ships', () => {
     [Array.isArray, [[]], true],
     [Buffer.byteLength, ['é'], 2],
     [Function.prototype.call.bind(String.prototype.trim), [' a '], 'a'],
+    [Function.prototype.call.bind(Array.prototype.join), [[1, 2]], '1,2'],
+    [Function.prototype.call.bind(Uint8Array.prototype.at), [Uint8Array.of(7), 0], 7],
     [basename, ['/a/b'], 'b'],
   ])('the built-in %p, passed directly', async (fn, args, expected) => {
     expect(await thread.run(fn, ...args)).toEqual(expected);
@@ -124,12 +129,20 @@ describe('every kind of function ships', () => {
     expect(TaskThread.capture(digest).modules).toEqual([]);
   });
 
+  test('made by promisify', async () => {
+    const [zip, run, sleep] = [promisify(gzip), promisify(execFile), promisify(setTimeout)];
+    const use = async () => [(await zip('a'))[0], (await run('echo', ['hi'])).stdout, await sleep(1, 'woke')];
+    expect(await thread.run(use)).toEqual([0x1f, 'hi\n', 'woke']);
+  });
+
   test("reading the job's arguments", async () => {
     expect(await thread.run(() => process.argv.join())).toBe(process.argv.join());
   });
 });
 
 describe('variables', () => {
+  beforeAll(() => dist('core/log').setLogLevel('error'));
+
   test('the nearest declaration of a name wins', async () => {
     const name = 'outer';
     const outer = () => name;
@@ -154,9 +167,9 @@ describe('variables', () => {
   });
 
   test('an assignment is seen by the other functions of its task, and by no other task nor the driver', async () => {
-    let _count = 10;
-    const add = () => _count++;
-    const read = () => _count;
+    let count = 10;
+    const add = () => count++;
+    const read = () => count;
     expect(
       await thread.runTasks(
         TaskThread.capture(() => (add(), add(), read())),
@@ -164,13 +177,13 @@ describe('variables', () => {
       ),
     ).toEqual([12, 12]);
     expect(await thread.runTasks(TaskThread.capture(add), 2)).toEqual([10, 10]);
-    expect(_count).toBe(10);
+    expect(count).toBe(10);
   });
 
   test('two counters from one factory count apart', async () => {
     const counter = () => {
-      let _n = 0;
-      return { add: () => ++_n, read: () => _n };
+      let n = 0;
+      return { add: () => ++n, read: () => n };
     };
     const [a, b] = [counter(), counter()];
     expect(await thread.run(() => (a.add(), a.add(), b.add(), [a.read(), b.read()]))).toEqual([2, 1]);

@@ -23,6 +23,7 @@ describe('captured data arrives unchanged', () => {
     ['buffers', [Buffer.from('pooled'), new ArrayBuffer(3), new DataView(new ArrayBuffer(8), 2, 4)]],
     ['an array with holes', Object.assign(new Array(5), { 1: 'b' })],
     ['an array with properties', /b/.exec('abc')],
+    ['a long array with a property', Object.assign(new Array(500).fill(0), { unit: 'cm' })],
     ['an object without a prototype', Object.assign(Object.create(null), { a: 1 })],
     ['a property called __proto__', JSON.parse('{"__proto__": {"a": 1}}')],
     ['symbols', { [Symbol('own')]: Symbol.iterator, [Symbol.for('shared')]: 1 }],

@@ -64,7 +64,7 @@ export interface FunctionNode {
   readonly name: string;
   /** One for each of the code's variables. */
   readonly values: Slot[];
-  /** Whether it assigns to any of them. */
+  /** Whether it assigns to any of them, or to a property of one. */
   readonly assigns: boolean;
   /** Those variables that live in a `cell` node instead, because another function shares them and one assigns. */
   cells?: Record<string, Slot>;
@@ -115,6 +115,7 @@ export type Node =
     }
   /** What a class brings with it: its prototype, or one of its methods. */
   | { readonly kind: 'member'; readonly holder: Slot; readonly key: Slot; readonly part: 'value' | 'get' | 'set' }
+  | { readonly kind: 'promisified'; readonly original: Slot }
   | { readonly kind: 'cell'; readonly value: Slot }
   | { readonly kind: 'substitute'; readonly tag: string; readonly data: Slot }
   | { readonly kind: 'refused'; readonly message: string; readonly callable: boolean };

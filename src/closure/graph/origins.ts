@@ -7,6 +7,7 @@ import { privateVariablesOf } from '../modules/private-variables';
 import { scriptOf } from '../reflect/scripts';
 import {
   type AnyFunction,
+  isCollection,
   isNative,
   isObject,
   isPlainObject,
@@ -48,7 +49,7 @@ export class Origins {
 
   /** Whether this holds a module's exports: as Node does, or as a compiler's wrapper around that does. */
   isNamespace(value: unknown): boolean {
-    if (typeof value !== 'object' || value === null || types.isProxy(value)) return false;
+    if (typeof value !== 'object' || value === null || types.isProxy(value) || isCollection(value)) return false;
     if (types.isModuleNamespaceObject(value) || ownValue(value, Symbol.toStringTag) === 'Module') return true;
     if (this.isModule(value))
       return isPlainObject(value) && kindOf(this.index.find(value)?.module ?? '') !== 'platform';
@@ -62,7 +63,7 @@ export class Origins {
 
   private referenceToFunction(fn: AnyFunction): Reference | undefined {
     if (isDefinedByDriver(fn)) return undefined;
-    return this.index.find(fn) ?? builtInClassOfAnyRealm(fn) ?? this.privateReferenceTo(fn, fn);
+    return builtInClassOfAnyRealm(fn) ?? this.index.find(fn) ?? this.privateReferenceTo(fn, fn);
   }
 
   /** The user's own data is copied even from a module, since the driver may have changed it. */
@@ -71,7 +72,7 @@ export class Origins {
   }
 }
 
-/** Jest hides some of its sandbox's classes behind Node's, and yet V8 makes instances of them. */
+/** Found by name, since Jest hides some of its sandbox's classes behind Node's, and yet V8 makes instances of them. */
 function builtInClassOfAnyRealm(fn: AnyFunction): Reference | undefined {
   const namesake = ownValue(mainGlobal, nameOf(fn));
   const isMatch =
@@ -99,5 +100,5 @@ export function isData(value: unknown): boolean {
   if (ArrayBuffer.isView(value) || types.isArrayBuffer(value) || types.isDate(value) || types.isRegExp(value))
     return true;
   const owner = ownerOf(prototypeOf(value) as object);
-  return (Array.isArray(value) || types.isMap(value) || types.isSet(value)) && owner !== undefined && isNative(owner);
+  return isCollection(value) && owner !== undefined && isNative(owner);
 }

@@ -1,5 +1,5 @@
 // Builds fresh values from a graph. Each is made empty first and filled later, so cycles and depth cost no stack.
-import { types } from 'node:util';
+import { promisify, types } from 'node:util';
 import { ChertError } from '../../core/errors';
 import { moduleLoaderFor } from '../modules/late-imports';
 import { resolveReference } from '../modules/resolve-reference';
@@ -141,6 +141,8 @@ export class GraphReader {
         this.later(() => this.define(bound, node.properties));
         return bound;
       }
+      case 'promisified':
+        return promisify(this.value(node.original) as AnyFunction);
       case 'member': {
         const holder = this.value(node.holder) as object;
         // The members of a class that was refused are refused with it.

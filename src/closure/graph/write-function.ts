@@ -1,13 +1,13 @@
 // Writes one function that ships by value: its text, the values that it names, and its properties.
-import { bindingOf, locationOf } from '../reflect/inspector';
+import { promisify } from 'node:util';
+import { bindingOf, locationOf, scopesOf } from '../reflect/inspector';
 import { scriptOf } from '../reflect/scripts';
 import { type Syntax, syntaxOf } from '../reflect/syntax';
-import { type AnyFunction, isNative, nameOf } from '../reflect/values';
+import { type AnyFunction, isNative, nameOf, ownValue } from '../reflect/values';
 import { applyEdits, type Edit } from '../reflect/edit-text';
 import { type Code, type Node, SHIPPED, type Slot } from './format';
 import { type FreeVariable, freeVariablesOf } from './free-variables';
 import { type Refusal, refusal } from './refusals';
-import { isAssigned } from './shared-variables';
 import { writeSurroundings } from './surroundings';
 import { isClassLike, ownKeysBesidesMethods, writeClass } from './write-class';
 import { loadingStyleOf, writeRequire } from './write-require';
@@ -16,11 +16,7 @@ import type { GraphWriter } from './writer';
 export function writeFunction(writer: GraphWriter, fn: AnyFunction): Node | Refusal {
   if (isNative(fn)) return writeBound(writer, fn);
   const script = scriptOf(fn)?.name ?? '';
-  if (script.startsWith('node:')) {
-    const remedy =
-      'Call what made it (promisify, createRequire or the like) inside the function, or in an imported module.';
-    return refusal('a function that Node made', remedy);
-  }
+  if (script.startsWith('node:')) return writePromisified(writer, fn);
   const syntax = syntaxOf(fn);
   if (!syntax) return refusal('written in syntax that Chert cannot parse', 'Export it from a module, and import it.');
 
@@ -47,7 +43,7 @@ export function writeFunction(writer: GraphWriter, fn: AnyFunction): Node | Refu
     code: writer.code(code),
     name: nameOf(fn),
     values: [...variables.map((variable) => writeVariable(writer, fn, variable)), ...surroundings.variables.values()],
-    assigns: variables.some(isAssigned),
+    assigns: variables.some(({ uses }) => uses.some(({ action }) => action === 'assign')),
     properties: writer.properties(fn, ownKeysBesidesMethods(fn, syntax)),
     superHolder: surroundings.superHolder,
     receiver: surroundings.receiver,
@@ -58,6 +54,14 @@ export function writeFunction(writer: GraphWriter, fn: AnyFunction): Node | Refu
 function writeVariable(writer: GraphWriter, fn: AnyFunction, variable: FreeVariable): Slot {
   const style = loadingStyleOf(variable);
   return style ? writeRequire(writer, fn, style) : writer.slotNear(fn, variable.value, { variable: variable.label });
+}
+
+/** Of the functions that Node makes, only what `promisify` returns can be made again: from the one that it wraps. */
+function writePromisified(writer: GraphWriter, fn: AnyFunction): Node | Refusal {
+  const [scope = {}] = ownValue(fn, promisify.custom) === fn ? scopesOf(fn) : [];
+  const original = scope.original ?? scope.orig;
+  if (typeof original === 'function') return { kind: 'promisified', original: writer.slot(original, '') };
+  return refusal('a function that Node made', 'Make it inside the function, or export it from a module.');
 }
 
 function writeBound(writer: GraphWriter, fn: AnyFunction): Node | Refusal {

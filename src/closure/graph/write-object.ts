@@ -1,10 +1,12 @@
 // Writes one object that ships by value: its built-in contents, its prototype and its properties.
-import { types } from 'node:util';
+import { isDeepStrictEqual, types } from 'node:util';
 import { readVariable, type Scope } from '../reflect/inspector';
 import { isNative, isRootPrototype, ownerOf, ownProperty, prototypeOf } from '../reflect/values';
 import { type Contents, ENUMERABLE, type Node, type ObjectNode, type Property, type Slot } from './format';
 import { type Refusal, refusalOfInstances } from './refusals';
 import type { GraphWriter } from './writer';
+
+const SHORT_ARRAY = 100;
 
 type Rebuild = (value: never) => [argument?: string, options?: object];
 
@@ -84,10 +86,8 @@ function propertyKeys(value: object): PropertyKey[] {
 function writeArray(writer: GraphWriter, array: unknown[], prototype: object | null): Node | Refusal {
   const refused = refusalOfInstances(prototype);
   if (refused) return refused;
-  // Indexes come first, then `length`, then any others.
-  const keys = Reflect.ownKeys(array);
-  const isDense = keys[array.length] === 'length';
-  const others = isDense ? keys.slice(array.length + 1) : keys.filter((key) => key !== 'length');
+  const isDense = hasNoHoles(array);
+  const others = isDense ? keysBesidesIndexes(array) : Reflect.ownKeys(array).filter((key) => key !== 'length');
   const items: Slot[] = [];
   if (isDense) for (let i = 0; i < array.length; i++) items.push(writer.slot(array[i], i));
   const isPlain = Array.isArray(prototype) && isRootPrototype(prototypeOf(prototype));
@@ -99,6 +99,17 @@ function writeArray(writer: GraphWriter, array: unknown[], prototype: object | n
     properties: writer.properties(array, others),
     lock: lockOf(array),
   };
+}
+
+function hasNoHoles(array: unknown[]): boolean {
+  for (let i = 0; i < array.length; i++) if (!(i in array)) return false;
+  return true;
+}
+
+/** Listing keys makes a string of every index. A comparison with a bare copy finds out sooner that there are no others. */
+function keysBesidesIndexes(array: unknown[]): PropertyKey[] {
+  if (array.length > SHORT_ARRAY && isDeepStrictEqual(array, array.slice())) return [];
+  return Reflect.ownKeys(array).slice(array.length + 1);
 }
 
 /** A namespace that is used as a whole ships as its members, each by the rule for its kind. */

@@ -8,8 +8,13 @@ import { messagesOf } from './build-failure';
 import type { CompiledModule } from './compiled-module';
 import { kindOf } from './module-id';
 import { isNodeEsm, nearestTsconfig } from './package-manifest';
-import { revealThis } from './reveal-this';
+import { mayHideThis, revealThis } from './reveal-this';
 import type { TracedModule } from './trace-imports';
+
+interface Input {
+  readonly file: string;
+  readonly source: string;
+}
 
 type Output = Pick<CompiledModule, 'code' | 'sourceMap' | 'awaits'>;
 
@@ -21,23 +26,24 @@ const OWN_PATHS = /^(?:const|let)(?= __(?:dir|file)name\b)/gm;
 const RENAMED_CLASS = /^var ([\w$]+) = class _\1\d*\b.*\{$/gm;
 
 export async function compileFile({ file, esm, imports }: TracedModule): Promise<CompiledModule> {
-  const output = await compile(file, esm);
-  const code = kindOf(file) === 'local' ? revealThis(output.code) : output.code;
+  const source = (await readFile(file, 'utf8')).replace(/^\uFEFF/, '').replace(/^#!/, '//');
+  const output = await compile({ file, source }, esm);
+  const code = kindOf(file) === 'local' && mayHideThis(source) ? revealThis(output.code) : output.code;
   return { ...output, code, esm, imports, nodeInterop: isNodeEsm(file) };
 }
 
-async function compile(file: string, esm: boolean): Promise<Output> {
+async function compile(input: Input, esm: boolean): Promise<Output> {
+  const { file, source } = input;
   const isJson = file.endsWith('.json');
   if (isJson || (!esm && kindOf(file) === 'package' && /\.c?js$/.test(file))) {
-    const text = (await readFile(file, 'utf8')).replace(/^\uFEFF/, '');
-    const code = isJson ? `module.exports = JSON.parse(${JSON.stringify(text)});` : text;
+    const code = isJson ? `module.exports = JSON.parse(${JSON.stringify(source)});` : source;
     return { code, sourceMap: undefined, awaits: false };
   }
   try {
-    return { ...(await run(file, { format: 'cjs' }, esm)), awaits: false };
+    return { ...(await run(input, { format: 'cjs' }, esm)), awaits: false };
   } catch (error) {
     if (!messagesOf(error).some(({ text }) => text.startsWith('Top-level await'))) throw error;
-    return compileAwaiting(file);
+    return compileAwaiting(input);
   }
 }
 
@@ -45,22 +51,21 @@ async function compile(file: string, esm: boolean): Promise<Output> {
  * esbuild allows top-level await only in an ES module. So this makes one that has no imports left, by bundling a
  * stand-in for each, and turns that into the body of an async function.
  */
-async function compileAwaiting(file: string): Promise<Output> {
+async function compileAwaiting(input: Input): Promise<Output> {
   const banner = { js: `module.ready = (async () => { ${ESM_PROLOGUE} const $importFrom = require;` };
-  const options: BuildOptions = { format: 'esm', bundle: true, treeShaking: false, banner, plugins: [standIns(file)] };
-  const { code, sourceMap } = await run(file, options, false);
+  const options: BuildOptions = { format: 'esm', bundle: true, treeShaking: false, banner, plugins: [standIns()] };
+  const { code, sourceMap } = await run(input, options, false);
   const body = code
     .replace(/^export \{([^}]*)\};\s*$/m, (_statement, list: string) => exportAssignments(list))
     .replace(RENAMED_CLASS, '$& static { Object.defineProperty(this, "name", { value: "$1" }); }');
   return { code: `${body}\n})();`, sourceMap, awaits: true };
 }
 
-function standIns(file: string): Plugin {
+function standIns(): Plugin {
   return {
     name: 'stand-ins',
     setup(bundler) {
       bundler.onResolve({ filter: /./ }, ({ path, kind }) => {
-        if (kind === 'entry-point') return { path: file };
         return kind === 'import-statement' ? { path, namespace: 'import' } : { external: true };
       });
       bundler.onLoad({ filter: /./, namespace: 'import' }, ({ path }) => ({
@@ -79,8 +84,11 @@ function exportAssignments(list: string): string {
   return `Object.defineProperties(exports, { __esModule: { value: true }, ...Object.getOwnPropertyDescriptors({ ${getters.join()} }) });`;
 }
 
-async function run(file: string, options: BuildOptions, strict: boolean): Promise<Omit<Output, 'awaits'>> {
-  const contents = (await readFile(file, 'utf8')).replace(/^#!/, '//');
+async function run(
+  { file, source: contents }: Input,
+  options: BuildOptions,
+  strict: boolean,
+): Promise<Omit<Output, 'awaits'>> {
   const language = extname(file).replace(/^\.[cm]?/, '');
   const loader = language === 'ts' || language === 'tsx' || language === 'jsx' ? language : 'js';
   const { outputFiles = [] } = await build({

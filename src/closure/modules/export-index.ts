@@ -1,14 +1,17 @@
 // Answers "which module exports this value?", so that it can ship by reference.
 import { createRequire, isBuiltin } from 'node:module';
-import { type AnyFunction, isObject, mainGlobal, membersOf } from '../reflect/values';
+import { type AnyFunction, isCollection, isObject, mainGlobal, membersOf, prototypeOf } from '../reflect/values';
 import { isDriverOnly, loadedModules, noteDrivers } from './driver-only';
 import { GLOBAL, idOfFile, kindOf, type ModuleId, type Reference } from './module-id';
 import { isUserGlobal } from './user-globals';
 
+const load = createRequire(__filename);
+
 type Index = Map<unknown, Reference>;
 
 /** Node's, Chert's and packages' exports stay as they are, so each module is indexed once. */
-const platform: Index = new Map();
+const builtIns: Index = new Map();
+const chert: Index = new Map();
 const packages: Index = new Map();
 const indexed = new Set<ModuleId>();
 
@@ -17,8 +20,9 @@ export class ExportIndex {
   private readonly local: Index = new Map();
   private readonly exportsByFile = new Map<string, unknown>();
 
+  private coversNode = false;
+
   constructor() {
-    indexNode();
     const modules = loadedModules();
     noteDrivers(modules);
     for (const { file, exports, finished } of modules) {
@@ -27,13 +31,18 @@ export class ExportIndex {
       if (!finished || this.exportsByFile.has(file) || isDriverOnly(file)) continue;
       this.exportsByFile.set(file, exports);
       if (kind === 'local') addExports(this.local, id, exports);
-      else if (!indexed.has(id)) addExports(kind === 'package' ? packages : platform, id, exports);
+      else if (!indexed.has(id)) addExports(kind === 'package' ? packages : chert, id, exports);
       indexed.add(id);
     }
   }
 
   find(value: unknown): Reference | undefined {
-    return platform.get(value) ?? packages.get(value) ?? this.local.get(value);
+    // Indexing Node takes some milliseconds of a job's start, and a copy of one of its few collections is as good.
+    if (!this.coversNode && !isCollection(value)) {
+      indexNode();
+      this.coversNode = true;
+    }
+    return builtIns.get(value) ?? chert.get(value) ?? packages.get(value) ?? this.local.get(value);
   }
 
   /** Undefined unless an executor may load the file. */
@@ -46,19 +55,21 @@ function indexNode(): void {
   if (!indexed.has(GLOBAL)) {
     indexed.add(GLOBAL);
     for (const realm of new Set([globalThis, mainGlobal])) {
-      add(platform, realm, { module: GLOBAL, path: [] });
+      add(builtIns, realm, { module: GLOBAL, path: [] });
       const globals = membersOf(realm).filter(([name]) => !isUserGlobal(name) && !name.startsWith('_'));
-      for (const [name, value] of globals) add(platform, value, { module: GLOBAL, path: [name] });
-      for (const [name, value] of globals) addMembers(platform, value, { module: GLOBAL, path: [name] }, 2);
+      for (const [name, value] of globals) add(builtIns, value, { module: GLOBAL, path: [name] });
+      for (const [name, value] of globals) addMembers(builtIns, value, { module: GLOBAL, path: [name] }, 2);
+      // The class that all typed arrays share has no global name.
+      addMembers(builtIns, prototypeOf(realm.Int8Array), { module: GLOBAL, path: ['Int8Array', '__proto__'] }, 2);
     }
   }
   for (const entry of Reflect.get(mainGlobal.process, 'moduleLoadList') as string[]) {
     const id = entry.replace('NativeModule ', 'node:');
     if (indexed.has(id) || !id.startsWith('node:') || !isBuiltin(id)) continue;
     indexed.add(id);
-    const exports: unknown = createRequire(__filename)(id);
-    add(platform, exports, { module: id, path: [] });
-    addMembers(platform, exports, { module: id, path: [] }, id === 'node:module' ? 1 : 2);
+    const exports: unknown = load(id);
+    add(builtIns, exports, { module: id, path: [] });
+    addMembers(builtIns, exports, { module: id, path: [] }, id === 'node:module' ? 1 : 2);
   }
 }
 
@@ -79,7 +90,7 @@ function addMethods(index: Index, owner: AnyFunction, { module, path }: Referenc
 }
 
 function addMembers(index: Index, holder: unknown, { module, path }: Reference, depth: number): void {
-  if (holder === globalThis || holder === mainGlobal || Array.isArray(holder)) return;
+  if (holder === globalThis || holder === mainGlobal) return;
   const members = membersOf(holder).filter(([name]) => name !== 'mainModule' && !name.startsWith('_'));
   const added = members.filter(([name, value]) => add(index, value, { module, path: [...path, name] }));
   if (depth === 1) return;

@@ -2,12 +2,18 @@
 //
 // esbuild can do so by turning arrows into functions, but that breaks `super` inside them. Here lines stay as they
 // are, and so do nearly all columns, which keeps the source map true.
-import { type AnyNode, parse } from 'acorn';
+import type { AnyNode } from 'acorn';
+import { createRequire } from 'node:module';
 import { applyEdits, type Edit } from '../reflect/edit-text';
 import { mapParents, type Parents, THIS_VARIABLE } from '../reflect/uses';
 
+/** A quick look at a source, which spares most jobs the parser until their threads are starting. */
+export function mayHideThis(source: string): boolean {
+  return /\bthis\b/.test(source) && source.includes('=>');
+}
+
 export function revealThis(code: string): string {
-  if (!/\bthis\b/.test(code) || !code.includes('=>')) return code;
+  const { parse } = createRequire(__filename)('acorn') as typeof import('acorn');
   const parents = mapParents(parse(code, { ecmaVersion: 'latest', allowReturnOutsideFunction: true }));
   const edits: Edit[] = [];
   const owners = new Set<AnyNode>();

@@ -80,6 +80,10 @@ export function isPlainObject(value: object): boolean {
   return typeof value === 'object' && (prototype === null || isRootPrototype(prototype));
 }
 
+export function isCollection(value: unknown): boolean {
+  return Array.isArray(value) || types.isMap(value) || types.isSet(value) || ArrayBuffer.isView(value);
+}
+
 /** The name of the nearest class that an object belongs to. */
 export function classNameOf(value: object): string {
   const owner = findProperty(value, 'constructor')?.value;
@@ -91,7 +95,8 @@ const HARMLESS_GETTERS = new Set(['process', 'Buffer', 'performance', 'promises'
 
 /** Own properties by name. Getters run only where a compiler made them out of `export` statements. */
 export function membersOf(holder: unknown): [string, unknown][] {
-  if (!isObject(holder) || types.isProxy(holder) || Array.isArray(holder) || ArrayBuffer.isView(holder)) return [];
+  if (!isObject(holder) || types.isProxy(holder) || ArrayBuffer.isView(holder)) return [];
+  if (Array.isArray(holder) && holder.length > 0) return [];
   const compiled = ownValue(holder, Symbol.toStringTag) === 'Module' || Object.hasOwn(holder, '__esModule');
   const members: [string, unknown][] = [];
   for (const name of Object.getOwnPropertyNames(holder)) {
