@@ -11,6 +11,9 @@ declare const hint: unique symbol;
  */
 export type TupleHint = readonly [TupleHint, TupleHint] & { readonly [hint]: true };
 
+/** Any type. As a constraint it does what `TupleHint` does, and also reaches through a call such as `words.map(…)`. */
+export type Inferred = NonNullable<unknown> | null | undefined | void | [] | [Inferred, Inferred];
+
 /** A path, a folder or a glob; or several, in an array or separated by commas. */
 export type Paths = string | readonly string[];
 

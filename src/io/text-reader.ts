@@ -22,7 +22,7 @@ export interface LineOptions {
 export function* readLines(source: ByteSource, start: number, end: number, options: LineOptions): Generator<string[]> {
   const { chunkBytes = 1 << 16, maxLineBytes = MAX_LINE_BYTES } = options;
   const bom = checkHead(source);
-  let position = start === 0 ? bom : nextLineStart(source, start, end, chunkBytes);
+  let position = start <= bom ? bom : nextLineStart(source, start, end, chunkBytes);
   while (position < end) {
     // Each chunk ends where a line does, so no character and no CRLF is ever cut in two.
     const goal = Math.min(position + chunkBytes, end);

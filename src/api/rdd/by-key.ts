@@ -25,7 +25,7 @@ export abstract class RddByKey<T> extends RddActions<T> {
   /** Merges the values of each key with an associative function, first within each partition and then across them. */
   reduceByKey<K, V>(
     this: RDD<Pair<K, V>>,
-    func: (a: NoInfer<V>, b: NoInfer<V>) => NoInfer<V>,
+    func: (a: V, b: V) => NoInfer<V> | TupleHint,
     numPartitions?: number,
   ): RDD<[K, V]> {
     const call = new Call('reduceByKey');

@@ -2,10 +2,10 @@
 import { inspect } from 'node:util';
 import type { Lineage } from '../../plan/lineage';
 import { Call } from '../arguments';
-import type { TupleHint } from '../types';
+import type { Inferred, TupleHint } from '../types';
 import { RddByKey } from './by-key';
 
-type Produced<U> = Iterable<U | TupleHint> | AsyncIterable<U | TupleHint>;
+type Produced<U> = Iterable<U> | AsyncIterable<U>;
 
 /**
  * A collection of records, in partitions that are computed in parallel and computed again if they are lost.
@@ -18,7 +18,7 @@ export class RDD<T> extends RddByKey<T> {
   }
 
   /** Replaces each record with the items of the array or other iterable that `f` makes of it. */
-  flatMap<U>(f: (record: T) => Iterable<U | TupleHint>, preservesPartitioning = false): RDD<U> {
+  flatMap<U extends Inferred>(f: (record: T) => Iterable<U>, preservesPartitioning = false): RDD<U> {
     return this.perRecord(new Call('flatMap'), 'flatMap', f, preservesPartitioning);
   }
 
@@ -33,7 +33,7 @@ export class RDD<T> extends RddByKey<T> {
    * Replaces each partition with what `f` makes of it. The records stream in, and can be read once.
    * `f` may be a generator, `async`, or an async generator.
    */
-  mapPartitions<U>(
+  mapPartitions<U extends Inferred>(
     f: (records: IterableIterator<T>) => Produced<U> | PromiseLike<Produced<U>>,
     preservesPartitioning = false,
   ): RDD<U> {
