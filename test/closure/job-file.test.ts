@@ -228,6 +228,29 @@ describe('a pack', () => {
     expect(stdout + stderr).toBe('3\n7\n');
   });
 
+  test("leaves an executor to find a driver's native package in its own image, or to say that it is missing", async () => {
+    const image = createProject({ 'node_modules/addon/index.js': 'module.exports = () => "from the image";' });
+    const folder = createProject({
+      'job.cjs': `const { dist, TaskThread } = require('${HARNESS}'); const addon = require('addon');
+        const { packProgram, unpackProgram } = dist('closure/program');
+        const closure = TaskThread.capture(() => addon());
+        packProgram(closure.modules).then(async (pack) => {
+          const thread = new TaskThread(await unpackProgram(pack, __dirname));
+          require('node:fs').rmSync('node_modules', { recursive: true });
+          await thread.runTasks(closure, 1).catch((error) => console.log(error.message));
+          process.chdir('${image}');
+          console.log(...(await thread.runTasks(closure, 1)));
+          await thread.stop();
+        });`,
+      ...packages,
+      'node_modules/addon/index.js': 'module.exports = () => "from the laptop";',
+    });
+    const { stdout, stderr } = await runNode(folder, ['job.cjs']);
+    expect(stdout + stderr).toMatch(
+      /^A task needs addon\/index.js.*Install its package in the image.\nfrom the image\n$/,
+    );
+  });
+
   test('that is cut short, of another version, or no pack at all is refused', async () => {
     const folder = createProject({ 'job.ts': 'console.log(1)' });
     await runNode(folder, submit('--pack', 'job.ts', 'job.pack'));

@@ -39,6 +39,8 @@ describe('what a function certainly reaches is refused at once', () => {
     ['a running Generator', (function* () {})()],
     ['a running Map Iterator', new Map().keys()],
     ['a SharedArrayBuffer', new Int32Array(new SharedArrayBuffer(4))],
+    ['part of the test runner', expect],
+    ['part of the test runner', jest.fn()],
     ['an AbortController', new AbortController()],
     ['an Engine. Use it on the driver only.', new Engine()],
   ])('it is %s', (what, value) => {

@@ -57,6 +57,13 @@ const verdicts = new WeakMap<object, Refusal | undefined>();
 
 export const PROXY = refusal('a Proxy', 'Use the object behind it, or create the proxy inside the function.');
 
+/** Mocks and `expect` report to a test runner that is only on the driver. */
+export function refusalOfTestTool(fn: AnyFunction): Refusal | undefined {
+  const isExpect = Object.hasOwn(fn, 'getState') && Object.hasOwn(fn, 'assertions');
+  if (!isExpect && !Object.hasOwn(fn, '_isMockFunction')) return undefined;
+  return refusal('part of the test runner', 'Use a plain function, and check what the action returns.');
+}
+
 /** Why objects with this prototype are more than their properties and built-in contents, if they are. */
 export function refusalOfInstances(prototype: object | null): Refusal | undefined {
   if (prototype === null) return undefined;

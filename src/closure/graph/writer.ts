@@ -17,7 +17,7 @@ import {
 import type { FreeVariable } from './free-variables';
 import { identityOf } from './identities';
 import { Origins } from './origins';
-import { PROXY, type Refusal, refusal, refusalMessage, withArticle } from './refusals';
+import { PROXY, type Refusal, refusal, refusalMessage, refusalOfTestTool, withArticle } from './refusals';
 import { shareAssignedVariables } from './shared-variables';
 import { writeFunction } from './write-function';
 import { writeObject } from './write-object';
@@ -169,6 +169,8 @@ export class GraphWriter {
         return { kind: 'substitute', tag, data: this.slot(data, '') };
       }
     }
+    const testTool = typeof value === 'function' ? refusalOfTestTool(value) : undefined;
+    if (testTool) return testTool;
     const reference = this.origins.referenceTo(value);
     if (reference) return referenceNode(reference);
     return typeof value === 'function' ? writeFunction(this, value) : writeObject(this, value);

@@ -1,4 +1,5 @@
 // Loads the user's modules on this thread: compiled ones from memory, and all others through Node.
+import { existsSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -90,7 +91,20 @@ export function requireModule(id: ModuleId): unknown {
     throw new ChertError('CANNOT_SHIP', message);
   }
   if (compiled.has(id)) return (instances.get(id) ?? start(id)).exports;
-  return awaited.get(id) ?? load(specifierOf(id));
+  return awaited.get(id) ?? load(kindOf(id) === 'package' && !existsSync(id) ? findInImage(id) : specifierOf(id));
+}
+
+/** A package that did not travel with the job is looked for beside Chert, and in the working folder. */
+function findInImage(wanted: string): string {
+  const inPackages = wanted.split(/[\\/]node_modules[\\/]/).at(-1) as string;
+  // By path, since a package's `exports` may hide the file that the driver resolved.
+  const folders = [__filename, `${process.cwd()}/`].flatMap(
+    (from) => createRequire(from).resolve.paths('any-package') ?? [],
+  );
+  const found = folders.map((folder) => join(folder, inPackages)).find((path) => existsSync(path));
+  if (found !== undefined) return found;
+  const message = `A task needs ${inPackages}, which has a native addon and so does not travel with the job. Install its package in the image.`;
+  throw new ChertError('CANNOT_SHIP', message);
 }
 
 function needsCompiling(id: ModuleId): boolean {
