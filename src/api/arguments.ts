@@ -1,11 +1,12 @@
 // Checks the arguments of a public call, so that a mistake fails at that call and by name.
 import { capture } from '../closure/capture';
-import type { Closure } from '../closure/closure';
 import { CallSite } from '../core/call-site';
 import { ChertError } from '../core/errors';
 import { MAX_PARTITIONS } from '../core/limits';
 import { preview } from '../core/preview';
 import type { Origin } from '../plan/lineage';
+import type { Code } from '../plan/operators';
+import type { Adapters } from '../task/adapters';
 
 /** One call by the user, such as `reduceByKey`. Make it in that call, as it notes the stack. */
 export class Call implements Origin {
@@ -61,8 +62,40 @@ export class Call implements Origin {
     throw new ChertError('BAD_ARGUMENT', `${this.call} has no option ${preview(unknown)}. It has ${known.join(', ')}.`);
   }
 
-  /** Takes a copy of `values`, with all that they reach, to send to tasks. */
-  ship(...values: unknown[]): Closure {
-    return capture(values, this.site);
+  number(name: string, value: number, min: number, max = Number.MAX_VALUE): number {
+    if (typeof value === 'number' && value >= min && value <= max) return value;
+    return this.refuse(name, value, `a number from ${min}${max < Number.MAX_VALUE ? ` to ${max}` : ''}`);
   }
+
+  /** A random one if there is none. */
+  seed(value: number | undefined): number {
+    return value === undefined ? Math.floor(Math.random() * 2 ** 48) : this.integer('seed', value);
+  }
+
+  /** Takes a copy of `values`, with all that they reach, to send to tasks. */
+  ship(...values: unknown[]): Code {
+    const outer = met;
+    const handles: object[] = (met = []);
+    try {
+      const code = capture(values, this.site);
+      if (handles.length > 0) handlesOf.set(code, handles);
+      return code;
+    } finally {
+      met = outer;
+    }
+  }
+
+  /** Ships `values` for a task to make its functions of, with the named adapter. */
+  adapt<Name extends keyof Adapters>(adapter: Name, ...values: Parameters<Adapters[Name]>): Code {
+    const code = this.ship(...values);
+    return Object.assign(code, { adapter, codeKey: `${adapter} ${code.codeKey}` });
+  }
+}
+
+let met: object[] | undefined;
+const handlesOf = new WeakMap<Code, object[]>();
+
+/** For a broadcast that is being shipped by its id: it must live for as long as the code that holds that id. */
+export function keepWithCode(handle: object): void {
+  met?.push(handle);
 }

@@ -1,15 +1,21 @@
 // The Context: a job's connection to its executors, and the maker of its first RDDs.
 import { inspect } from 'node:util';
 import { isMainThread, workerData } from 'node:worker_threads';
+import { noteJobStart } from '../closure/program';
 import { NOT_SHIPPABLE } from '../closure/shipping-hooks';
 import { ChertError } from '../core/errors';
 import { type Conf, resolveSettings, submittedFiles } from '../core/settings/settings';
 import { Engine } from '../driver/engine';
+import { absolutePath } from '../io/paths';
+import { derive } from '../plan/lineage';
+import { type Accumulator, CollectionAccumulator, DoubleAccumulator, LongAccumulator, register } from './accumulators';
 import { Call } from './arguments';
+import { Broadcast } from './broadcast';
 import { addLocalFile } from './files';
+import { lineageIn } from './rdd/base';
 import { RDD } from './rdd/rdd';
-import { rangeSource, recordsSource, textSource } from './sources';
-import type { Paths, TextOptions, TupleHint } from './types';
+import { objectSource, rangeSource, recordsSource, textSource } from './sources';
+import type { ObjectFileOptions, Paths, TextOptions, TupleHint } from './types';
 
 export interface ContextOptions {
   readonly appName?: string;
@@ -37,6 +43,7 @@ export class Context {
         'A task, or a module that it imports, made a Context. Make it in the main file, or in a function.';
       throw new ChertError('BAD_ARGUMENT', message);
     }
+    noteJobStart();
     const settings = resolveSettings(conf, { 'chert.app.name': appName, 'chert.master': master });
     this.appName = settings['app.name'];
     this.master = settings.master;
@@ -63,7 +70,25 @@ export class Context {
 
   /** An RDD of a copy of `data`, cut into `numSlices` even slices. */
   parallelize<T>(data: Iterable<T | TupleHint>, numSlices = this.defaultParallelism): RDD<T> {
-    return new RDD(this, recordsSource(this.call('parallelize'), this.engine.codec, data, numSlices));
+    return new RDD(this, recordsSource(this.call('parallelize'), this.engine.driver.codec, data, numSlices));
+  }
+
+  /** Another name for `parallelize`. */
+  makeRDD<T>(data: Iterable<T | TupleHint>, numSlices?: number): RDD<T> {
+    return this.parallelize<T>(data, numSlices);
+  }
+
+  /** An RDD of no partitions. */
+  emptyRDD<T = never>(): RDD<T> {
+    return new RDD(this, derive(this.call('emptyRDD'), { kind: 'records' }, [], { kind: 'splits', splits: [] }));
+  }
+
+  /** The records of all the RDDs, duplicates included. */
+  union<T>(rdds: readonly RDD<T>[]): RDD<T> {
+    const call = this.call('union');
+    if (!Array.isArray(rdds)) call.refuse('rdds', rdds, 'an array of RDDs');
+    const parents = rdds.map((rdd: RDD<T>) => lineageIn(this, call, 'each of rdds', rdd));
+    return new RDD(this, derive(call, { kind: 'concat' }, parents, { kind: 'union' }));
   }
 
   /** The whole numbers from `start` up to but not including `end`; with one argument, from 0 up to that. */
@@ -75,6 +100,58 @@ export class Context {
   /** The lines of UTF-8 files. Files are split by bytes into at least `minPartitions`, and at most 128 MB each. */
   textFile(path: Paths, minPartitions = Math.min(this.defaultParallelism, 2), options: TextOptions = {}): RDD<string> {
     return new RDD(this, textSource(this.call('textFile'), path, minPartitions, options));
+  }
+
+  /** The records that `saveAsObjectFile` or a checkpoint wrote, with a partition for each file. */
+  objectFile<T = unknown>(path: Paths, options: ObjectFileOptions = {}): RDD<T> {
+    return new RDD(this, objectSource(this.call('objectFile'), path, options));
+  }
+
+  /** Makes a copy of `value` that each executor fetches once, however many tasks and jobs read it. */
+  broadcast<T>(value: T): Broadcast<T> {
+    this.engine.checkRunning();
+    return new Broadcast(this.engine, value);
+  }
+
+  /** A sum of whole numbers that tasks add to. */
+  longAccumulator(name?: string): LongAccumulator {
+    return this.register(new LongAccumulator(), name);
+  }
+
+  /** A sum of numbers that tasks add to. */
+  doubleAccumulator(name?: string): DoubleAccumulator {
+    return this.register(new DoubleAccumulator(), name);
+  }
+
+  /** An array that tasks add to. */
+  collectionAccumulator<T>(name?: string): CollectionAccumulator<T> {
+    return this.register(new CollectionAccumulator<T>(), name);
+  }
+
+  /** Lets tasks add to an accumulator of your own class, and gives it back. */
+  register<A extends Accumulator<never, unknown>>(accumulator: A, name?: string): A {
+    register(this.call('register'), this.engine, accumulator, name);
+    return accumulator;
+  }
+
+  /** Names the folder in which `checkpoint` writes. Every executor must see it at this path. */
+  setCheckpointDir(dirName: string): void {
+    this.engine.checkpoints.setFolder(absolutePath(this.call('setCheckpointDir').text('dirName', dirName)));
+  }
+
+  /** Puts the actions that are called from now on in a group, or with `undefined` in none. */
+  setJobGroup(groupId: string | undefined, _description?: string): void {
+    this.engine.jobGroup = groupId === undefined ? undefined : this.call('setJobGroup').text('groupId', groupId);
+  }
+
+  /** Rejects the group's running actions with `JOB_CANCELLED` and stops their tasks, also those in an endless loop. */
+  cancelJobGroup(groupId: string): void {
+    this.engine.cancel(this.call('cancelJobGroup').text('groupId', groupId));
+  }
+
+  /** Cancels every running action. */
+  cancelAllJobs(): void {
+    this.engine.cancel();
   }
 
   /** Makes a file of this machine readable in tasks, at `Files.get(name)`, where `name` is the last part of `path`. */

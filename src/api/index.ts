@@ -1,7 +1,13 @@
 // Everything that users import. What is exported here keeps working in every later release.
 export { ChertError, type ErrorCode } from '../core/errors';
 export type { Conf } from '../core/settings/settings';
+export { StorageLevel } from '../plan/storage-level';
+export { Accumulator, CollectionAccumulator, DoubleAccumulator, LongAccumulator } from './accumulators';
+export type { Broadcast } from './broadcast';
 export { Context, type ContextOptions } from './context';
 export { Files } from './files';
+export { KeyMap } from './key-map';
+export { HashPartitioner, Partitioner, RangePartitioner } from './partitioners';
 export { RDD } from './rdd/rdd';
-export type { Pair, Paths, SaveOptions, TextOptions } from './types';
+export { TaskContext } from './task-context';
+export type { ObjectFileOptions, Pair, Paths, SaveOptions, Stats, TextOptions } from './types';

@@ -6,7 +6,7 @@ import { derive, type Lineage } from '../plan/lineage';
 import { sliceBounds, type Split } from '../plan/splits';
 import { BatchSizer } from '../task/batch-sizer';
 import type { Call } from './arguments';
-import type { Paths, TextOptions } from './types';
+import type { ObjectFileOptions, Paths, TextOptions } from './types';
 
 /** Encodes the records at once, so that later changes to them change nothing. */
 export function recordsSource(call: Call, codec: FrameCodec, data: Iterable<unknown>, slices: number): Lineage {
@@ -41,9 +41,23 @@ export function rangeSource(call: Call, start: number, end: number, step: number
 export function textSource(call: Call, path: Paths, minPartitions: number, options: TextOptions): Lineage {
   const { invalidBytes = 'fail' } = call.options(options, ['invalidBytes']);
   call.oneOf('invalidBytes', invalidBytes, ['fail', 'replace']);
+  const division = { kind: 'files', paths: pathsOf(call, path), minPartitions } as const;
+  call.partitions('minPartitions', minPartitions);
+  return derive(call, { kind: 'text', invalidBytes }, [], division);
+}
+
+export function objectSource(call: Call, path: Paths, options: ObjectFileOptions): Lineage {
+  const { classes = [] } = call.options(options, ['classes']);
+  if (!Array.isArray(classes) || classes.some((type) => typeof type !== 'function'))
+    call.refuse('classes', classes, 'an array of classes');
+  return derive(call, { kind: 'objects', code: call.ship(...(classes as unknown[])) }, [], {
+    kind: 'files',
+    paths: pathsOf(call, path),
+  });
+}
+
+function pathsOf(call: Call, path: Paths): string[] {
   for (const each of Array.isArray(path) ? (path as string[]) : [path as string]) call.text('path', each);
   const paths = absolutePaths(path);
-  if (paths.length === 0) call.refuse('path', path, 'at least one path');
-  call.partitions('minPartitions', minPartitions);
-  return derive(call, { kind: 'text', invalidBytes }, [], { kind: 'files', paths, minPartitions });
+  return paths.length > 0 ? paths : call.refuse('path', path, 'at least one path');
 }

@@ -26,3 +26,24 @@ export interface SaveOptions {
   /** Replaces the folder if it exists, once the new output is whole. */
   readonly overwrite?: boolean;
 }
+
+export interface ObjectFileOptions {
+  /** The classes of the records' instances, which are matched by name. Not needed by the Context that wrote the files. */
+  readonly classes?: readonly (abstract new (...args: never[]) => unknown)[];
+}
+
+/** What a function of a whole partition may return. */
+export type Produced<U> = Iterable<U> | AsyncIterable<U> | PromiseLike<Iterable<U> | AsyncIterable<U>>;
+
+/** For no numbers at all, `mean` and the measures of spread are `NaN`. */
+export interface Stats {
+  readonly count: number;
+  readonly sum: number;
+  readonly mean: number;
+  readonly min: number;
+  readonly max: number;
+  readonly variance: number;
+  readonly stdev: number;
+  readonly sampleVariance: number;
+  readonly sampleStdev: number;
+}

@@ -1,4 +1,4 @@
-// Numbers for RDDs, stages and jobs, unique within the driver's process.
+// Numbers for RDDs, stages, jobs and shared variables, unique within the driver's process.
 
 function counter(): () => number {
   let next = 0;
@@ -8,3 +8,4 @@ function counter(): () => number {
 export const nextRddId = counter();
 export const nextStageId = counter();
 export const nextJobId = counter();
+export const nextSharedId = counter();

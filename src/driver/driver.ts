@@ -2,132 +2,126 @@
 import { ClassRegistry } from '../closure/class-registry';
 import { FrameCodec } from '../codec/frames';
 import { ChertError } from '../core/errors';
-import { nextJobId } from '../core/ids';
-import { resultTooLarge } from '../core/limits';
 import { createLogger } from '../core/log';
 import type { Settings } from '../core/settings/settings';
-import { parentsFirst, type Stage } from '../plan/lineage';
-import type { ClassMessage, ExecutorMessage, Succeeded } from '../rpc/messages';
-import type { Command, Event } from '../scheduler/protocol';
+import { rddPrefix, shufflePrefix } from '../plan/block-names';
+import type { ClassMessage, ExecutorMessage, Failed, Succeeded } from '../rpc/messages';
+import type { Command, Event, TaskFailure } from '../scheduler/protocol';
 import { Scheduler } from '../scheduler/scheduler';
-import { totalLength } from '../storage/blocks';
+import { AccumulatorLedger } from './accumulator-ledger';
+import { Broadcasts } from './broadcasts';
 import { ExecutorPool, type Session } from './executor-pool';
 import type { ExecutorProvider } from './executor-provider';
 import { jobError } from './job-errors';
+import { type Frames, type JobRequest, JobTable } from './job-table';
 import { Launcher } from './launcher';
-import { type LineageStageSpec, specOf } from './stage-specs';
+import { Replicator } from './replicator';
+import { forgetSpec, type LineageStageSpec, specOf } from './stage-specs';
 
 const log = createLogger('driver');
 
-export type Frames = readonly Uint8Array[];
-
-export interface JobRequest {
-  /** Laid out, and new for this job. */
-  readonly stage: Stage;
-  readonly partitions: readonly number[];
-  readonly revocable: boolean;
-}
-
-interface RunningJob {
-  readonly request: JobRequest;
-  readonly results: Map<number, Frames>;
-  resultBytes: number;
-  resolve(results: Frames[]): void;
-  reject(error: unknown): void;
-}
+export type Release = Extract<Event, { kind: 'shuffleReleased' | 'cacheReleased' }>;
 
 export class Driver {
-  readonly codec: FrameCodec;
-  readonly pool: ExecutorPool;
   private readonly classes = new ClassRegistry((definition) => this.shareClass({ kind: 'class', ...definition }));
+  readonly codec = new FrameCodec(this.classes);
+  readonly ledger = new AccumulatorLedger(this.codec);
+  readonly pool: ExecutorPool;
+  readonly broadcasts: Broadcasts;
+  readonly scheduler: Scheduler;
   private readonly sharedClasses = new Set<string>();
-  private readonly scheduler: Scheduler;
   private readonly launcher: Launcher;
-  private readonly jobs = new Map<number, RunningJob>();
-  /** Referenced while there are jobs. Nothing else of Chert's keeps the process alive. */
-  private readonly keepAlive = setInterval(() => undefined, 2 ** 30).unref();
+  private readonly replicator: Replicator;
+  private readonly jobs: JobTable;
   private alarm: NodeJS.Timeout | undefined;
   /** Set once no job can run any more. */
   private refusal: ChertError | undefined;
 
+  /** `rolledBack` is told the prefix of each RDD whose kept partitions were made from data that has since changed. */
   constructor(
-    private readonly settings: Settings,
+    settings: Settings,
     provider: ExecutorProvider,
+    private readonly rolledBack: (prefix: string) => void,
   ) {
-    this.codec = new FrameCodec(this.classes);
     this.scheduler = new Scheduler({
       maxFailures: settings['task.maxFailures'],
       localityWait: settings['locality.wait'],
+      fair: settings['scheduler.mode'] === 'FAIR',
     });
     this.pool = new ExecutorPool(provider, settings, {
-      added: ({ id, cores }) => this.handle({ kind: 'executorAdded', executor: id, cores }),
-      lost: (executor, reason) => this.handle({ kind: 'executorLost', executor, reason }),
+      added: ({ id, cores }) => {
+        this.handle({ kind: 'executorAdded', executor: id, cores });
+        this.replicator.reviewAll();
+      },
+      lost: (session, reason) => {
+        this.handle({ kind: 'executorLost', executor: session.id, reason });
+        this.broadcasts.lose(session);
+        this.replicator.reviewAll();
+      },
       message: (session, message) => this.receive(session, message),
       failed: (error) => this.refuseJobs(error),
     });
+    this.jobs = new JobTable(this.ledger, settings['driver.maxResultSize']);
     this.launcher = new Launcher(this.scheduler, this.pool, this.codec);
+    this.broadcasts = new Broadcasts(this.pool);
+    this.replicator = new Replicator(this.pool, this.scheduler.cache);
     this.pool.start();
   }
 
   /** Resolves with the frames of each of the partitions. */
   run(request: JobRequest): Promise<Frames[]> {
-    return new Promise((resolve, reject) => {
-      if (this.refusal) throw this.refusal;
-      const { stage, partitions, revocable } = request;
-      const id = nextJobId();
-      this.jobs.set(id, { request, results: new Map(), resultBytes: 0, resolve, reject });
-      this.keepAlive.ref();
-      log.info(`Job ${id} has started: ${stage.call}, ${partitions.length} partitions.`);
-      this.handle({ kind: 'jobSubmitted', job: { id, stage: specOf(stage), partitions, revocable } });
-    });
+    if (this.refusal) return Promise.reject(this.refusal);
+    const { stage, partitions, revocable } = request;
+    const { id, results } = this.jobs.add(request);
+    this.handle({ kind: 'jobSubmitted', job: { id, stage: specOf(stage), partitions, revocable } });
+    return results;
   }
 
-  release(event: Extract<Event, { kind: 'shuffleReleased' | 'cacheReleased' }>): void {
+  cancel(matches: (request: JobRequest) => boolean, error: Error): void {
+    const ids = this.jobs.idsWhere(matches);
+    for (const id of ids) this.jobs.end(id, error);
+    // The youngest first, so that the cores which one job frees go to none of the others.
+    for (const job of ids.reverse()) this.handle({ kind: 'jobCancelled', job });
+  }
+
+  release(event: Release): void {
+    this.ledger.forget(event.kind === 'cacheReleased' ? rddPrefix(event.rdd) : shufflePrefix(event.stage));
     if (!this.refusal) this.handle(event);
   }
 
   async stop(): Promise<void> {
     this.refuseJobs(new ChertError('CONTEXT_STOPPED', 'The Context was stopped. Await every action before stop().'));
-    clearInterval(this.keepAlive);
+    this.jobs.close();
     clearTimeout(this.alarm);
     await this.pool.stop();
   }
 
   private refuseJobs(error: ChertError): void {
     this.refusal = error;
-    for (const id of this.jobs.keys()) this.abort(id, error);
+    this.cancel(() => true, error);
   }
 
-  private abort(job: number, error: unknown): void {
-    this.finish(job)?.reject(error);
-    this.handle({ kind: 'jobCancelled', job });
-  }
-
-  private finish(id: number): RunningJob | undefined {
-    const job = this.jobs.get(id);
-    if (this.jobs.delete(id)) log.info(`Job ${id} has ended.`);
-    if (this.jobs.size === 0) this.keepAlive.unref();
-    return job;
-  }
-
-  private receive({ id: executor }: Session, message: ExecutorMessage): void {
+  private receive(session: Session, message: ExecutorMessage): void {
+    const executor = session.id;
     switch (message.kind) {
       case 'heartbeat':
         return;
       case 'succeeded':
         return this.handle({ kind: 'taskSucceeded', task: message.task, checksum: message.checksum }, message);
-      case 'failed': {
-        const { task, lost } = message;
-        log.info(`Task ${task} failed on executor ${executor}: ${message.message}`);
-        const failure = lost
-          ? { kind: 'fetch' as const, ...lost, error: message }
-          : { kind: 'error' as const, error: message };
-        return this.handle({ kind: 'taskFailed', task, failure });
-      }
+      case 'failed':
+        log.info(`Task ${message.task} failed on executor ${executor}: ${message.message}`);
+        return this.handle({ kind: 'taskFailed', task: message.task, failure: failureOf(message) });
+      case 'updates':
+        return this.ledger.note(message.block, message.stage, message.updates);
       case 'stored':
-        return this.handle({ kind: 'blockStored', executor, block: message.block });
+        if (this.broadcasts.settle(session, message.block, true)) return;
+        this.handle({ kind: 'blockStored', executor, block: message.block });
+        return this.replicator.stored(message);
       case 'evicted':
+        if (this.broadcasts.settle(session, message.block, false)) return;
         return this.handle({ kind: 'blockEvicted', executor, block: message.block });
+      case 'wantBroadcast':
+        return this.broadcasts.want(session, message.id, message.offset);
       case 'class':
         this.classes.define(message);
         return this.shareClass(message);
@@ -148,40 +142,41 @@ export class Driver {
   private carryOut(command: Command, report: Succeeded | undefined): void {
     switch (command.kind) {
       case 'launch':
-        return this.launcher.launch(command, this.scheduler.specOf(command.stage) as LineageStageSpec);
+        return this.launcher.launch(command, command.spec as LineageStageSpec);
       case 'kill':
         return this.pool.session(command.executor).link.send({ kind: 'kill', task: command.task });
-      case 'acceptResult':
-        return this.accept(command.job, command.partition, report?.frames ?? []);
-      case 'completeJob': {
-        const job = this.finish(command.job);
-        return job?.resolve(job.request.partitions.map((partition) => job.results.get(partition) as Frames));
-      }
+      case 'accept':
+        return this.accept(command, report as Succeeded);
+      case 'completeJob':
+        return this.jobs.end(command.job);
       case 'failJob': {
-        const job = this.finish(command.job);
-        const specs = job ? parentsFirst(specOf(job.request.stage), (spec) => spec.parents()) : [];
-        const { stage } = specs.find((spec) => spec.id === command.failure.stage) ?? {};
-        return job?.reject(jobError(command.failure, stage ?? job.request.stage, this.codec));
+        const stages = this.jobs.stagesOf(command.job);
+        const stage = stages.find(({ id }) => id === command.failure.stage) ?? stages.at(-1);
+        return this.jobs.end(command.job, stage && jobError(command.failure, stage, this.codec));
       }
       case 'retireStage':
-        return this.launcher.retire(command.stage);
+        forgetSpec(command.spec as LineageStageSpec);
+        return this.launcher.retire(command.spec.id);
       case 'dropBlocks':
-        return this.launcher.drop(command.prefix);
+        this.launcher.drop(command.prefix);
+        this.replicator.drop(command.prefix);
+        if (command.stale) this.ledger.retract(command.prefix);
+        return command.stale ? this.rolledBack(command.prefix) : undefined;
       case 'wakeAt':
         clearTimeout(this.alarm);
         this.alarm = setTimeout(() => this.handle({ kind: 'timePassed' }), command.time - performance.now()).unref();
     }
   }
 
-  private accept(id: number, partition: number, frames: Frames): void {
-    const job = this.jobs.get(id);
-    if (!job) return;
-    job.resultBytes += totalLength(frames) - totalLength(job.results.get(partition) ?? []);
-    job.results.set(partition, frames);
-    const limit = this.settings['driver.maxResultSize'];
-    if (limit === 0 || job.resultBytes <= limit) return;
-    this.finish(id)?.reject(resultTooLarge(limit));
+  private accept({ spec, partition, job }: Extract<Command, { kind: 'accept' }>, { frames, updates }: Succeeded): void {
+    if (!(spec as LineageStageSpec).stage.rehearsal)
+      this.ledger.note(shufflePrefix(spec.id) + String(partition), spec.id, updates);
+    if (job === undefined || this.jobs.accept(job, partition, frames)) return;
     // Not now: the commands that came with this one were decided before the cancellation, and must be carried out first.
-    queueMicrotask(() => this.handle({ kind: 'jobCancelled', job: id }));
+    queueMicrotask(() => this.handle({ kind: 'jobCancelled', job }));
   }
+}
+
+function failureOf(error: Failed): TaskFailure {
+  return error.lost ? { kind: 'fetch', ...error.lost, error } : { kind: 'error', error };
 }

@@ -1,47 +1,60 @@
-// All that the API needs of a running Context: lay a lineage out, run it, and free what nothing refers to any more.
+// All that the API needs of a running Context: lay a lineage out, run it, keep parts of it, and cancel.
 import { rowsOf } from '../codec/batch';
-import type { FrameCodec } from '../codec/frames';
 import { ChertError } from '../core/errors';
 import { nextStageId } from '../core/ids';
 import { setLogLevel } from '../core/log';
 import type { Settings } from '../core/settings/settings';
-import type { Layout, Lineage, Origin } from '../plan/lineage';
-import { Driver } from './driver';
+import { blockName } from '../plan/block-names';
+import { derive, type Layout, layoutOf, type Lineage, type Origin, type Shape } from '../plan/lineage';
+import { foreseeShape } from '../plan/shapes';
+import type { StorageLevel } from '../plan/storage-level';
+import { Checkpoints } from './checkpoints';
+import { Cleaner } from './cleaner';
+import { Driver, type Release } from './driver';
 import { Layouts } from './layouts';
 import { createProvider } from './providers';
 import { Shipper } from './shipper';
+
+/** One action, which may run several jobs. It belongs to the job group that was set when it was called. */
+export interface Action extends Origin {
+  readonly group: string | undefined;
+  /** Orders actions and cancellations. */
+  readonly serial: number;
+}
 
 export interface RunOptions {
   /** All of them by default. */
   readonly partitions?: readonly number[];
   /** Whether the tasks are run for what they do, which can't be taken back. */
   readonly sideEffects?: boolean;
+  /** Whether the action will compute these records again, so that accumulators must not count them now. */
+  readonly rehearsal?: boolean;
 }
 
 export class Engine {
   readonly defaultParallelism: number;
-  readonly codec: FrameCodec;
+  readonly driver: Driver;
   readonly shipper: Shipper;
-  private readonly driver: Driver;
+  readonly checkpoints: Checkpoints;
+  readonly cleaner = new Cleaner();
+  jobGroup: string | undefined;
   private readonly layouts: Layouts;
-  private readonly unreferenced = new FinalizationRegistry<Parameters<Driver['release']>[0]>((event) =>
-    this.driver.release(event),
-  );
+  private readonly watchedCaches = new WeakSet<Lineage>();
+  private serial = 0;
+  /** When each group was last cancelled; under `undefined`, when all were. */
+  private readonly cancellations = new Map<string | undefined, number>();
   private stopping: Promise<void> | undefined;
 
-  constructor(settings: Settings) {
+  constructor(private readonly settings: Settings) {
     setLogLevel(settings['log.level']);
     const provider = createProvider(settings);
-    const parallelism = settings['default.parallelism'];
-    this.defaultParallelism = parallelism ?? provider.cores;
-    this.driver = new Driver(settings, provider);
-    this.codec = this.driver.codec;
+    this.defaultParallelism = settings['default.parallelism'] ?? provider.cores;
+    this.driver = new Driver(settings, provider, (prefix) => this.checkpoints.restart(prefix));
+    this.checkpoints = new Checkpoints(this.driver.scheduler.cache);
     this.shipper = new Shipper(this.driver.pool, provider.sharesFiles);
-    this.layouts = new Layouts({
-      parallelism,
-      collect: (root) => this.collect(root, root),
-      shuffles: (node, stage) => this.unreferenced.register(node, { kind: 'shuffleReleased', stage }),
-    });
+    this.layouts = new Layouts(settings['default.parallelism'], (stage) =>
+      this.cleaner.watch(stage, this.releaser({ kind: 'shuffleReleased', stage: stage.id })),
+    );
   }
 
   get stopped(): boolean {
@@ -52,33 +65,87 @@ export class Engine {
     if (this.stopped) throw new ChertError('CONTEXT_STOPPED', 'This Context has been stopped. Create a new one.');
   }
 
+  /** Call it before the action first awaits. */
+  begin({ call, site }: Origin): Action {
+    return { call, site, group: this.jobGroup, serial: this.serial++ };
+  }
+
   async layOut(root: Lineage): Promise<Layout> {
     this.checkRunning();
     return this.layouts.resolve(root);
   }
 
-  /** Runs one job, and gives the records of its partitions in order. */
-  async collect({ call, site }: Origin, root: Lineage, options: RunOptions = {}): Promise<unknown[]> {
-    const layout = await this.layOut(root);
+  foresee(root: Lineage): Shape {
+    return foreseeShape(root, this.settings['default.parallelism']);
+  }
+
+  /** Lays `root` out and samples the keys for its range partitionings. */
+  async prepare(action: Action, root: Lineage): Promise<Layout> {
+    await this.layOut(root);
+    await this.layouts.bound(root, (sampling) => this.collect(action, sampling, { rehearsal: true }));
+    return layoutOf(root);
+  }
+
+  /** Runs a job, and gives the records of its partitions in order. */
+  async collect(action: Action, root: Lineage, options: RunOptions = {}): Promise<unknown[]> {
+    const records = await this.runJob(action, root, options);
+    await this.checkpoints.finish(root, (node, partitions) =>
+      this.runJob(action, derive(action, { kind: 'count' }, [node]), { partitions }),
+    );
+    this.cleaner.sweepIfDue();
+    return records;
+  }
+
+  /** Cancels the actions of a group, or all. */
+  cancel(group?: string): void {
+    this.cancellations.set(group, this.serial++);
+    this.driver.cancel((job) => group === undefined || job.group === group, cancelled(group));
+  }
+
+  persist(node: Lineage, level: StorageLevel): void {
+    node.storage = level;
+    if (!this.watchedCaches.has(node)) this.cleaner.watch(node, this.releaser({ kind: 'cacheReleased', rdd: node.id }));
+    this.watchedCaches.add(node);
+  }
+
+  unpersist(node: Lineage): void {
+    node.storage = undefined;
+    this.driver.release({ kind: 'cacheReleased', rdd: node.id });
+  }
+
+  cachedPartitions(node: Lineage): number {
+    const { cache } = this.driver.scheduler;
+    const blocks = Array.from({ length: layoutOf(node).partitions }, (_, partition) => blockName(node.id, partition));
+    return blocks.filter((block) => cache.holdersOf(block).length > 0).length;
+  }
+
+  stop(): Promise<void> {
+    return (this.stopping ??= this.driver.stop());
+  }
+
+  private async runJob(action: Action, root: Lineage, options: RunOptions): Promise<unknown[]> {
+    const { call, site, group, serial } = action;
+    const layout = await this.prepare(action, root);
     await this.shipper.shipModules(root);
+    for (const scope of [undefined, group]) if ((this.cancellations.get(scope) ?? -1) > serial) throw cancelled(scope);
     const partitions = options.partitions ?? Array.from({ length: layout.partitions }, (_, partition) => partition);
-    const stage = { id: nextStageId(), call, site, root };
-    const results = await this.driver.run({ stage, partitions, revocable: !options.sideEffects });
+    const stage = { id: nextStageId(), call, site, root, rehearsal: options.rehearsal };
+    const results = await this.driver.run({ stage, partitions, group, revocable: !options.sideEffects });
     const records: unknown[] = [];
-    for (const batch of this.codec.decode(results.flat())) {
+    for (const batch of this.driver.codec.decode(results.flat())) {
       const rows = rowsOf(batch);
       for (let i = 0; i < rows.length; i++) records.push(rows[i]);
     }
     return records;
   }
 
-  cache(node: Lineage): void {
-    if (node.cached) return;
-    node.cached = true;
-    this.unreferenced.register(node, { kind: 'cacheReleased', rdd: node.id });
+  /** A method of its own, so that the function's scope holds nothing but the event. */
+  private releaser(event: Release): () => void {
+    return () => this.driver.release(event);
   }
+}
 
-  stop(): Promise<void> {
-    return (this.stopping ??= this.driver.stop());
-  }
+function cancelled(group: string | undefined): ChertError {
+  const how = group === undefined ? 'cancelAllJobs()' : `cancelJobGroup(${JSON.stringify(group)})`;
+  return new ChertError('JOB_CANCELLED', `The job was cancelled by ${how}.`);
 }

@@ -21,7 +21,7 @@ export interface Session extends ProvidedExecutor {
 
 export interface PoolListener {
   added(session: Session): void;
-  lost(id: string, reason: string): void;
+  lost(session: Session, reason: string): void;
   message(session: Session, message: ExecutorMessage): void;
   failed(error: ChertError): void;
 }
@@ -105,7 +105,7 @@ export class ExecutorPool {
     this.sessions.delete(id);
     session.link.close();
     log.warn(`Executor ${id} was lost: ${reason}. Its work will be done again.`);
-    this.listener.lost(id, reason);
+    this.listener.lost(session, reason);
   }
 
   private checkSilence(): void {

@@ -1,6 +1,6 @@
 // Launches a task, after sending its executor whatever it lacks: the stage's plan, and where its shuffles are.
 import type { FrameCodec } from '../codec/frames';
-import { shufflePrefix } from '../plan/operators';
+import { shufflePrefix } from '../plan/block-names';
 import { inputsOf, planStage } from '../plan/stages';
 import type { BlockAddress, Locations } from '../rpc/messages';
 import type { Launch } from '../scheduler/protocol';
@@ -21,10 +21,17 @@ export class Launcher {
     const session = this.pool.session(executor);
     this.sendPlan(session, spec);
     for (const parent of spec.parents()) this.sendLocations(session, parent.id);
-    const inputs = inputsOf(spec.stage, partition);
-    const splits = this.codec.encodeValue(inputs.splits);
-    const elsewhere = inputs.blocks.flatMap((block) => this.remoteCopy(block, executor));
-    session.link.send({ kind: 'launch', task, stage: spec.id, partition, attempt, splits, elsewhere });
+    const { inputs, blocks } = inputsOf(spec.stage, partition);
+    const elsewhere = blocks.flatMap((block) => this.remoteCopy(block, executor));
+    session.link.send({
+      kind: 'launch',
+      task,
+      stage: spec.id,
+      partition,
+      attempt,
+      inputs: this.codec.encodeValue(inputs),
+      elsewhere,
+    });
   }
 
   retire(stage: number): void {

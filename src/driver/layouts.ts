@@ -1,92 +1,99 @@
-// Works out the partitions of a lineage before its first job: lists files, samples keys, and decides where to shuffle.
+// Works out the partitions of a lineage before its first job: lists files, decides where to shuffle, and samples keys.
 import { nextStageId } from '../core/ids';
 import { listFiles } from '../io/list-files';
-import { derive, type Layout, layoutOf, type Lineage, parentsFirst, type Target } from '../plan/lineage';
-import type { Partitioning } from '../plan/operators';
-import { defaultPartitioning, type KeySample, rangeBounds, samePartitioning } from '../plan/partitioning';
+import { derive, type Layout, layoutOf, type Lineage, parentsFirst, rangeSources, type Stage } from '../plan/lineage';
+import type { RangePartitioning } from '../plan/operators';
+import { type KeySample, rangeBounds, samePartitioning } from '../plan/partitioning';
+import { shapedBy, shapeOf } from '../plan/shapes';
 import { splitFiles } from '../plan/splits';
 
 const SAMPLES_PER_PARTITION = 300;
 const MAX_SAMPLES = 1_000_000;
 
-export interface LayoutServices {
-  readonly parallelism: number | undefined;
-  collect(root: Lineage): Promise<unknown[]>;
-  /** Told of each RDD that takes a shuffle. */
-  shuffles(node: Lineage, stage: number): void;
-}
-
 export class Layouts {
-  /** So that jobs which start together lay a shared RDD out once. */
-  private readonly underWay = new Map<Lineage, Promise<void>>();
+  /** So that actions which start together do shared work once. */
+  private readonly underWay = new Map<object, Promise<void>>();
+  /** The RDDs that need no range partitioning sampled any more, for themselves or their ancestors. */
+  private readonly bounded = new WeakSet<Lineage>();
 
-  constructor(private readonly services: LayoutServices) {}
+  constructor(
+    private readonly parallelism: number | undefined,
+    private readonly onShuffle: (stage: Stage) => void,
+  ) {}
 
+  /** Runs no job. */
   async resolve(root: Lineage): Promise<Layout> {
-    for (const node of parentsFirst(root, unresolvedBefore)) {
-      if (!node.layout) await (this.underWay.get(node) ?? this.start(node));
+    for (const node of parentsFirst(root, (each) => (each.layout ? [] : shapedBy(each)))) {
+      if (node.division.kind === 'files')
+        await this.once(
+          node,
+          () => !node.layout,
+          () => list(node),
+        );
+      node.layout ??= this.layOut(node);
     }
     return layoutOf(root);
   }
 
-  private start(node: Lineage): Promise<void> {
-    const done = this.layOut(node)
-      .then((layout) => void (node.layout = layout))
-      .finally(() => this.underWay.delete(node));
-    this.underWay.set(node, done);
-    return done;
-  }
-
-  private async layOut(node: Lineage): Promise<Layout> {
-    const { division } = node;
-    switch (division.kind) {
-      case 'splits':
-        return { partitions: division.splits.length, splits: division.splits };
-      case 'files': {
-        const splits = splitFiles(await listFiles(division.paths), division.minPartitions);
-        return { partitions: splits.length, splits };
-      }
-      case 'inherit': {
-        const { partitions, partitioning } = layoutOf(node.parents[0]);
-        return { partitions, partitioning: division.keepsPartitioning ? partitioning : undefined };
-      }
-      case 'exchange':
-        return this.exchange(node, division.target);
+  /** Gives every range partitioning that `root` needs its bounds. `rehearse` runs the jobs that sample the keys. */
+  async bound(root: Lineage, rehearse: (sampling: Lineage) => Promise<unknown[]>): Promise<void> {
+    for (const node of parentsFirst(root, (each) => (this.bounded.has(each) ? [] : each.parents))) {
+      const range = layoutOf(node).shuffle?.partitioning;
+      if (range?.kind === 'range')
+        await this.once(
+          range,
+          () => !range.bounds,
+          () => this.sample(node, range, rehearse),
+        );
+      this.bounded.add(node);
     }
   }
 
-  private async exchange(node: Lineage, target: Target): Promise<Layout> {
-    const [parent] = node.parents;
-    const partitioning = await this.partitioningFor(node, target);
-    const { partitions } = partitioning;
-    if (samePartitioning(layoutOf(parent).partitioning, partitioning)) return { partitions, partitioning };
-    const shuffle = { id: nextStageId(), call: node.call, site: node.site, root: parent, partitioning };
-    this.services.shuffles(node, shuffle.id);
-    return { partitions, partitioning, shuffle };
+  /** If another action's attempt fails, perhaps as it was cancelled, this one makes its own. */
+  private async once(key: object, needed: () => boolean, work: () => Promise<void>): Promise<void> {
+    while (needed() && this.underWay.has(key)) await this.underWay.get(key)?.catch(() => undefined);
+    if (!needed()) return;
+    const done = work().finally(() => this.underWay.delete(key));
+    this.underWay.set(key, done);
+    await done;
   }
 
-  private async partitioningFor(node: Lineage, target: Target): Promise<Partitioning> {
-    const { parallelism } = this.services;
-    switch (target.kind) {
-      case 'hash':
-        return target;
-      case 'default':
-        return defaultPartitioning(target.peers.map(layoutOf), parallelism);
-      case 'range': {
-        const [parent] = node.parents;
-        const inputs = Math.max(1, layoutOf(parent).partitions);
-        const partitions = target.partitions ?? parallelism ?? inputs;
-        // Three times an even share from each, as some partitions are larger than others.
-        const count = Math.ceil((3 * Math.min(SAMPLES_PER_PARTITION * partitions, MAX_SAMPLES)) / inputs);
-        const sampling = derive(node, { kind: 'sampleKeys', count }, [parent]);
-        const samples = partitions > 1 ? ((await this.services.collect(sampling)) as KeySample[]) : [];
-        return { kind: 'range', partitions, ascending: target.ascending, bounds: rangeBounds(samples, partitions) };
-      }
-    }
+  private layOut(node: Lineage): Layout {
+    const { division, call, site, parents } = node;
+    const shape = shapeOf(node, layoutOf, this.parallelism);
+    if (division.kind === 'splits') return { ...shape, splits: division.splits };
+    if (division.kind !== 'exchange' || samePartitioning(layoutOf(parents[0]).partitioning, shape.partitioning))
+      return shape;
+    const shuffle = {
+      id: nextStageId(),
+      call,
+      site,
+      root: parents[0],
+      partitioning: shape.partitioning,
+      rehearsal: division.rehearsal,
+    };
+    this.onShuffle(shuffle);
+    return { ...shape, shuffle };
+  }
+
+  private async sample(
+    node: Lineage,
+    range: RangePartitioning,
+    rehearse: (sampling: Lineage) => Promise<unknown[]>,
+  ): Promise<void> {
+    const source = rangeSources.get(range) as Lineage;
+    const inputs = Math.max(1, (await this.resolve(source)).partitions);
+    // Three times an even share from each, as some partitions are larger than others.
+    const count = Math.ceil((3 * Math.min(SAMPLES_PER_PARTITION * range.partitions, MAX_SAMPLES)) / inputs);
+    const samples = range.partitions > 1 ? await rehearse(derive(node, { kind: 'sampleKeys', count }, [source])) : [];
+    range.bounds = rangeBounds(samples as KeySample[], range.partitions);
+    rangeSources.delete(range);
   }
 }
 
-function unresolvedBefore({ parents, division }: Lineage): Lineage[] {
-  const peers = division.kind === 'exchange' && division.target.kind === 'default' ? division.target.peers : [];
-  return [...parents, ...peers].filter((node) => !node.layout);
+async function list(node: Lineage): Promise<void> {
+  if (node.division.kind !== 'files') return;
+  const { paths, minPartitions } = node.division;
+  const splits = splitFiles(await listFiles(paths), minPartitions);
+  node.layout = { partitions: splits.length, splits };
 }

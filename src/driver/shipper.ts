@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { currentProgram, packProgram } from '../closure/program';
 import { ChertError } from '../core/errors';
-import { type Lineage, parentsFirst } from '../plan/lineage';
-import { closuresIn } from '../plan/operators';
+import { layoutOf, type Lineage, parentsFirst } from '../plan/lineage';
+import { codeIn } from '../plan/operators';
 import { NO_BYTES } from '../rpc/messages';
 import { addedFiles } from '../task/files';
 import type { ExecutorPool } from './executor-pool';
@@ -26,7 +26,8 @@ export class Shipper {
     const known = this.modules.size;
     for (const node of parentsFirst(root, ({ parents }) => parents.filter((parent) => !this.seen.has(parent)))) {
       this.seen.add(node);
-      for (const closure of closuresIn(node)) for (const module of closure.modules) this.modules.add(module);
+      for (const code of [node.operator, layoutOf(node).partitioning].flatMap(codeIn))
+        for (const module of code.modules) this.modules.add(module);
     }
     if (this.modules.size > known) this.packed = this.packed.then(() => this.pack());
     await this.packed;

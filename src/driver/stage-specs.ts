@@ -19,10 +19,16 @@ export function specOf(stage: Stage): LineageStageSpec {
       id: stage.id,
       partitions: layoutOf(stage.root).partitions,
       parents: () => (parents ??= parentStages(stage).map(specOf)),
-      cachedRdds: () => nodesOf(stage).flatMap((node) => (node.cached ? node.id : [])),
+      cachedRdds: () =>
+        nodesOf(stage).flatMap((node) => (node.storage || node.checkpoint?.done === false ? node.id : [])),
       blocks: (partition) => inputsOf(stage, partition).blocks,
     };
     specs.set(stage, spec);
   }
   return spec;
+}
+
+/** A spec remembers its parents, and a checkpoint may cut them off before the stage runs again. */
+export function forgetSpec({ stage }: LineageStageSpec): void {
+  specs.delete(stage);
 }

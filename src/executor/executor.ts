@@ -4,9 +4,19 @@ import { basename, join } from 'node:path';
 import { type Program, unpackProgram } from '../closure/program';
 import { messageOf } from '../core/errors';
 import { createLogger, setLogLevel } from '../core/log';
-import { mapOutputName, shufflePrefix } from '../plan/operators';
-import type { BlockAddress, Configure, DriverMessage, Fetcher, Launch, LinkToDriver, Locations } from '../rpc/messages';
+import { mapOutputName, shufflePrefix } from '../plan/block-names';
+import type {
+  BlockAddress,
+  Configure,
+  DriverMessage,
+  ExecutorMessage,
+  Fetcher,
+  Launch,
+  LinkToDriver,
+  Locations,
+} from '../rpc/messages';
 import { BlockStore } from '../storage/block-store';
+import { PeerCopies } from './peer-copies';
 import { type SlotHost, TaskSlot } from './task-slot';
 import type { Setup } from './thread-protocol';
 
@@ -48,11 +58,13 @@ export class Executor {
       mapOutputBytes: memoryBytes * MAP_OUTPUT_SHARE,
       onEvicted: (block) => this.link?.send({ kind: 'evicted', block }),
     });
+    const report = (message: ExecutorMessage): void => this.link?.send(message);
     this.host = {
       address: '',
+      copies: new PeerCopies(this.store, fetcher, report),
       store: this.store,
       fetcher,
-      report: (message) => this.link?.send(message),
+      report,
       mapOutputs: (stage) => this.mapOutputs.get(shufflePrefix(stage)) ?? [{ block: '', address: this.host.address }],
     };
     const thread = { executor: id, folder, heapBytes: memoryBytes / cores };
@@ -93,7 +105,13 @@ export class Executor {
       case 'retire':
         this.plans.delete(message.stage);
         return this.slots.forEach((slot) => slot.thread.retire(message.stage));
+      case 'replicate':
+        return void this.host.copies.replicate(message);
+      case 'broadcast':
+        return void this.host.copies.receiveBroadcast(message);
       case 'drop':
+        if (message.prefix.startsWith('broadcast-')) for (const slot of this.slots) slot.thread.forget(message.prefix);
+        this.host.copies.drop(message.prefix);
         this.mapOutputs.delete(message.prefix);
         return this.store.removeAll(message.prefix);
     }
@@ -120,7 +138,7 @@ export class Executor {
     const slot = this.slots.find((candidate) => candidate.task === undefined);
     const plan = this.plans.get(launch.stage);
     if (!slot || !plan) throw new Error(`Task ${launch.task} was launched without a free core or without its plan.`);
-    slot.run({ ...launch, splits: owned(launch.splits) }, plan, this.setup);
+    slot.run({ ...launch, inputs: owned(launch.inputs) }, plan, this.setup);
   }
 
   private async unpack(pack: Uint8Array): Promise<void> {

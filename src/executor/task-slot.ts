@@ -1,17 +1,16 @@
 // One core of an executor: runs a task at a time on its thread, answers what the task asks, and reports how it ended.
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
 import { messageOf } from '../core/errors';
-import { mapOutputName } from '../plan/operators';
+import { mapOutputName } from '../plan/block-names';
 import { type BlockAddress, type ExecutorMessage, type Failed, type Launch, NO_BYTES } from '../rpc/messages';
-import { removeScratch } from '../storage/scratch';
 import type { TaskOutput } from '../task/run-task';
 import { scratchPrefix } from '../task/task-scope';
 import { BlockReader, type BlockSources } from './block-reader';
+import type { PeerCopies } from './peer-copies';
 import { TaskThread, type ThreadOptions } from './task-thread';
 import type { BlockQuery, FromThread, Setup } from './thread-protocol';
 
 export interface SlotHost extends BlockSources {
+  readonly copies: PeerCopies;
   report(message: ExecutorMessage): void;
   mapOutputs(stage: number): readonly BlockAddress[];
 }
@@ -29,7 +28,7 @@ export class TaskSlot {
   private running: Running | undefined;
 
   constructor(
-    private readonly options: ThreadOptions,
+    options: ThreadOptions,
     private readonly host: SlotHost,
   ) {
     this.thread = new TaskThread(options, {
@@ -68,18 +67,32 @@ export class TaskSlot {
         if (granted) running.reserved += message.bytes;
         return this.thread.reply(granted);
       }
-      case 'cache': {
-        // A killed task may have read what has since been rolled back.
-        if (running.killed) return;
-        const bytes = host.store.putCached(message.block, message.rdd, message.chunks);
-        running.reserved -= bytes;
-        return host.report({ kind: 'stored', block: message.block });
-      }
+      case 'unreserve':
+        running.reserved -= message.bytes;
+        return host.store.unreserve(message.bytes);
+      case 'broadcast':
+        return void host.copies
+          .broadcast(message.id)
+          .then((reply) => this.running === running && this.thread.reply(reply));
+      // What a killed task made may come from data that has since been rolled back.
+      case 'cache':
+        return running.killed ? undefined : this.cache(running, message);
+      case 'updates':
+        return running.killed ? undefined : host.report({ ...message, stage: running.launch.stage });
+      case 'damaged':
+        host.store.remove(message.block);
+        return host.report({ kind: 'evicted', block: message.block });
       case 'done':
         return this.end(running, this.register(running.launch, message.output));
       case 'failed':
         return this.end(running, message);
     }
+  }
+
+  private cache(running: Running, { name, rdd, block, level }: Extract<FromThread, { kind: 'cache' }>): void {
+    const { useMemory, useDisk, replication } = level;
+    running.reserved -= this.host.store.putCached(name, block, { rdd, useDisk });
+    this.host.report({ kind: 'stored', block: name, rdd, useMemory, useDisk, copies: replication });
   }
 
   private async read(running: Running, id: number, query: BlockQuery): Promise<void> {
@@ -99,10 +112,11 @@ export class TaskSlot {
   }
 
   private register({ task, stage }: Launch, output: TaskOutput): ExecutorMessage {
-    if (output.kind === 'result') return { kind: 'succeeded', task, frames: output.frames, checksum: 0 };
+    const updates = output.updates ?? NO_BYTES;
+    if (output.kind === 'result') return { kind: 'succeeded', task, frames: output.frames, checksum: 0, updates };
     try {
-      this.host.store.putMapOutput(mapOutputName(stage, task), output.block);
-      return { kind: 'succeeded', task, frames: [], checksum: output.checksum };
+      this.host.store.put(mapOutputName(stage, task), output.block);
+      return { kind: 'succeeded', task, frames: [], checksum: output.checksum, updates };
     } catch (error) {
       return failure(task, messageOf(error), '');
     }
@@ -111,14 +125,13 @@ export class TaskSlot {
   private crash(why: string, stack: string): void {
     const { running } = this;
     if (!running) return;
-    const { folder } = this.options;
-    const leftovers = readdirSync(folder).filter((name) => name.startsWith(scratchPrefix(running.launch.task)));
-    for (const name of leftovers) removeScratch(join(folder, name));
+    this.host.store.sweep(scratchPrefix(running.launch.task));
     this.end(running, failure(running.launch.task, why, stack));
   }
 
   private end(running: Running, outcome: ExecutorMessage): void {
     this.running = undefined;
+    if (running.killed) this.host.store.sweep(scratchPrefix(running.launch.task));
     for (const reader of running.readers.values()) reader.close();
     this.host.store.unreserve(running.reserved);
     this.host.report(outcome);

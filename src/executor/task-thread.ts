@@ -65,6 +65,10 @@ export class TaskThread {
     if (this.current?.stages.delete(stage)) this.post({ kind: 'retire', stage });
   }
 
+  forget(broadcast: string): void {
+    this.post({ kind: 'forget', broadcast });
+  }
+
   /** `stillRunning` is asked after the grace period. */
   kill(stillRunning: () => boolean): void {
     const thread = this.current;

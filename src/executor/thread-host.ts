@@ -1,12 +1,16 @@
 // The executor as a task thread sees it. To read a block the thread sleeps, while the main thread does the waiting.
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
-import type { FrameCodec } from '../codec/frames';
+import type { ClassTable } from '../codec/class-table';
+import { FrameCodec } from '../codec/frames';
 import { ChertError } from '../core/errors';
-import type { Extent } from '../storage/blocks';
+import { broadcastName } from '../plan/block-names';
+import type { StorageLevel } from '../plan/storage-level';
+import type { Block, Extent } from '../storage/blocks';
 import { CacheFailure, FetchFailure } from '../task/fetch-failure';
 import type { MapSlice, TaskHost } from '../task/task-scope';
 import {
   type BlockQuery,
+  type BroadcastReply,
   type FromThread,
   KILLED,
   type Part,
@@ -21,13 +25,17 @@ export class ThreadHost implements TaskHost {
   taskMemory = 0;
   maxValueBytes = 0;
   readonly folder: string;
+  readonly codec: FrameCodec;
+  /** Decoded values, by block name. */
+  readonly broadcasts = new Map<string, unknown>();
   private readers = 0;
 
   constructor(
     private readonly main: MessagePort,
     private readonly data: ThreadData,
-    readonly codec: FrameCodec,
+    readonly classes: ClassTable,
   ) {
+    this.codec = new FrameCodec(classes);
     this.folder = data.folder;
   }
 
@@ -57,8 +65,26 @@ export class ThreadHost implements TaskHost {
     return this.ask({ kind: 'reserve', rdd, bytes });
   }
 
-  putCached(block: string, rdd: number, chunks: readonly Uint8Array[]): void {
-    this.tell({ kind: 'cache', block, rdd, chunks });
+  unreserveCache(bytes: number): void {
+    this.tell({ kind: 'unreserve', bytes });
+  }
+
+  putCached(name: string, rdd: number, block: Block, level: StorageLevel): void {
+    this.tell({ kind: 'cache', name, rdd, block, level });
+  }
+
+  reportUpdates(block: string, updates: Uint8Array): void {
+    this.tell({ kind: 'updates', block, updates });
+  }
+
+  broadcastValue(id: number): unknown {
+    const name = broadcastName(id);
+    if (!this.broadcasts.has(name)) {
+      const reply = this.ask<BroadcastReply>({ kind: 'broadcast', id });
+      if ('refusal' in reply) throw new ChertError('BAD_ARGUMENT', reply.refusal);
+      this.broadcasts.set(name, this.codec.decodeValue(reply.bytes));
+    }
+    return this.broadcasts.get(name);
   }
 
   checkAlive(): void {

@@ -3,12 +3,12 @@ import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { ClassRegistry } from '../closure/class-registry';
 import { useProgram } from '../closure/program';
 import { toPortableStack } from '../closure/user-stack';
-import { FrameCodec } from '../codec/frames';
 import { ChertError, messageOf } from '../core/errors';
 import { setLogLevel } from '../core/log';
-import type { StagePlan, TaskSplits } from '../plan/operators';
+import type { StagePlan } from '../plan/operators';
+import type { TaskInputs } from '../plan/splits';
 import { type Failed, NO_BYTES } from '../rpc/messages';
-import { FetchFailure } from '../task/fetch-failure';
+import { CacheFailure, FetchFailure } from '../task/fetch-failure';
 import { addedFiles } from '../task/files';
 import { LoadedStage } from '../task/loaded-stage';
 import { runTask, type TaskOutput } from '../task/run-task';
@@ -20,8 +20,8 @@ import type { Run, Setup, ThreadData, ToThread } from './thread-protocol';
 const main = parentPort as MessagePort;
 const data = workerData as ThreadData;
 const classes = new ClassRegistry((definition) => host.tell({ kind: 'class', ...definition }));
-const codec = new FrameCodec(classes);
-const host: ThreadHost = new ThreadHost(main, data, codec);
+const host: ThreadHost = new ThreadHost(main, data, classes);
+const { codec } = host;
 const plans = new Map<number, { bytes: Uint8Array; loaded?: LoadedStage }>();
 let maxResultBytes = 0;
 
@@ -45,11 +45,12 @@ async function run({ launch, setup, plan: bytes }: Run): Promise<void> {
     setup.forEach(apply);
     const plan = plans.get(launch.stage) as { bytes: Uint8Array; loaded?: LoadedStage };
     const stage = (plan.loaded ??= await LoadedStage.load(codec.decodeValue(plan.bytes) as StagePlan));
-    const splits = codec.decodeValue(launch.splits) as TaskSplits;
+    const inputs = codec.decodeValue(launch.inputs) as TaskInputs;
     const scope = new TaskScope({ ...launch, executor: data.executor }, host);
-    const output = await runTask(scope, { stage, splits, maxResultBytes });
+    const output = await runTask(scope, { stage, inputs, maxResultBytes });
     host.tell({ kind: 'done', output }, buffersOf(output));
   } catch (thrown) {
+    if (thrown instanceof CacheFailure) host.tell({ kind: 'damaged', block: thrown.block });
     host.tell(describe(launch.task, thrown));
   }
 }
@@ -87,5 +88,6 @@ useDirectOutput();
 Error.stackTraceLimit = 30;
 main.on('message', (message: ToThread) => {
   if (message.kind === 'retire') plans.delete(message.stage);
+  else if (message.kind === 'forget') host.broadcasts.delete(message.broadcast);
   else void run(message);
 });

@@ -2,8 +2,9 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Program } from '../closure/program';
 import type { LogLevel } from '../core/log';
+import type { StorageLevel } from '../plan/storage-level';
 import type { ClassMessage, Failed, Launch } from '../rpc/messages';
-import type { Extent } from '../storage/blocks';
+import type { Block, Extent } from '../storage/blocks';
 import type { TaskOutput } from '../task/run-task';
 
 /** Cells of the shared `signals`. */
@@ -43,7 +44,8 @@ export interface Run {
   readonly plan: Uint8Array | undefined;
 }
 
-export type ToThread = Run | { readonly kind: 'retire'; readonly stage: number };
+export type ToThread =
+  Run | { readonly kind: 'retire'; readonly stage: number } | { readonly kind: 'forget'; readonly broadcast: string };
 
 export type BlockQuery =
   | { readonly kind: 'shuffle'; readonly stage: number; readonly slice: number }
@@ -53,8 +55,12 @@ export type BlockQuery =
 export type Request =
   /** Gives a `ReadReply`. The first request under a reader's number starts it. */
   | { readonly kind: 'read'; readonly reader: number; readonly query: BlockQuery }
+  /** Gives a `BroadcastReply`. */
+  | { readonly kind: 'broadcast'; readonly id: number }
   /** Gives a boolean. */
   | { readonly kind: 'reserve'; readonly rdd: number; readonly bytes: number };
+
+export type BroadcastReply = { readonly bytes: Uint8Array } | { readonly refusal: string };
 
 /** Some of the block at `index` among those asked for. */
 export interface Part {
@@ -76,7 +82,17 @@ export interface ReadReply {
 
 export type FromThread =
   | Request
-  | { readonly kind: 'cache'; readonly block: string; readonly rdd: number; readonly chunks: readonly Uint8Array[] }
+  | {
+      readonly kind: 'cache';
+      readonly name: string;
+      readonly rdd: number;
+      readonly block: Block;
+      readonly level: StorageLevel;
+    }
+  | { readonly kind: 'unreserve'; readonly bytes: number }
+  /** The task could not decode this cached block. */
+  | { readonly kind: 'damaged'; readonly block: string }
+  | { readonly kind: 'updates'; readonly block: string; readonly updates: Uint8Array }
   | ClassMessage
   | { readonly kind: 'done'; readonly output: TaskOutput }
   | Failed;

@@ -3,8 +3,10 @@ import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { mkdir, realpath, rename, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, sep } from 'node:path';
-import { ChertError, messageOf } from '../core/errors';
+import { ChertError } from '../core/errors';
+import { writeFailure } from './file-sink';
 import { statIfPresent } from './list-files';
+import { partName } from './part-name';
 
 export class OutputFolder {
   private constructor(
@@ -28,7 +30,7 @@ export class OutputFolder {
     try {
       await mkdir(join(staging, 'output'), { recursive: true });
     } catch (error) {
-      throw new ChertError('STORAGE_FAILED', `Can't write ${path}: ${messageOf(error)}`, { cause: error });
+      throw writeFailure(path, error);
     }
     return new OutputFolder(path, overwrite, staging);
   }
@@ -37,7 +39,7 @@ export class OutputFolder {
   async commit(files: readonly string[]): Promise<void> {
     const [output, old] = [join(this.staging, 'output'), join(this.staging, 'old')];
     for (const [partition, file] of files.entries()) {
-      await rename(join(this.staging, file), join(output, `part-${String(partition).padStart(5, '0')}`));
+      await rename(join(this.staging, file), join(output, partName(partition)));
     }
     await writeFile(join(output, '_SUCCESS'), '');
     const replacing = await OutputFolder.checkFree(this.path, this.overwrite);

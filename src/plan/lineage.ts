@@ -1,30 +1,45 @@
 // An RDD as the driver knows it: how to compute it, from which parents, and how it divides into partitions.
 import type { CallSite } from '../core/call-site';
 import { nextRddId } from '../core/ids';
-import type { Operator, Partitioning } from './operators';
+import type { Operator, Partitioning, RangePartitioning } from './operators';
 import type { Split } from './splits';
+import type { StorageLevel } from './storage-level';
 
 /** How an RDD's partitions come about. Working them out may list files or run a job, so it waits for the first action. */
 export type Division =
   | { readonly kind: 'splits'; readonly splits: readonly Split[] }
-  | { readonly kind: 'files'; readonly paths: readonly string[]; readonly minPartitions: number }
+  /** Without `minPartitions`, each file is a partition. */
+  | { readonly kind: 'files'; readonly paths: readonly string[]; readonly minPartitions?: number }
   /** Partition i comes from partition i of each parent. */
   | { readonly kind: 'inherit'; readonly keepsPartitioning: boolean }
   /** The parent's pairs, each in the partition of its key. It takes a shuffle unless they are there already. */
-  | { readonly kind: 'exchange'; readonly target: Target };
+  | { readonly kind: 'exchange'; readonly target: Target; readonly rehearsal?: boolean }
+  /** The parents' partitions one after another; side by side if all the parents are partitioned alike. */
+  | { readonly kind: 'union' }
+  | { readonly kind: 'coalesce'; readonly partitions: number }
+  | { readonly kind: 'cartesian' }
+  /** Each partition of the first parent, with the only partition of the second. */
+  | { readonly kind: 'eachWithAll' };
 
 /** The partitioning that an exchange is asked for. */
 export type Target =
-  | { readonly kind: 'hash'; readonly partitions: number }
+  | { readonly kind: 'given'; readonly partitioning: Partitioning }
   /** Spark's default: a partitioning that one of `peers` already has, or else a hash. */
   | { readonly kind: 'default'; readonly peers: readonly Lineage[] }
-  | { readonly kind: 'range'; readonly partitions: number | undefined; readonly ascending: boolean };
+  /** Integer key i goes to partition i of as many as `peer` has. */
+  | { readonly kind: 'byIndex'; readonly peer: Lineage }
+  /** For a number of partitions that is left to the default. */
+  | { readonly kind: 'sized'; readonly make: (partitions: number) => Partitioning; made?: Partitioning };
+
+export interface Shape {
+  /** `NaN` while it depends on files that have not been listed. */
+  readonly partitions: number;
+  readonly partitioning?: Partitioning;
+}
 
 /** A division, worked out. */
-export interface Layout {
-  readonly partitions: number;
+export interface Layout extends Shape {
   readonly splits?: readonly Split[];
-  readonly partitioning?: Partitioning;
   /** The stage that writes this RDD's shuffle, if it takes one. */
   readonly shuffle?: Stage;
 }
@@ -35,13 +50,22 @@ export interface Origin {
   readonly site: CallSite;
 }
 
+export interface Checkpoint {
+  /** A local checkpoint has none: it lives in the executors' caches. */
+  folder: string | undefined;
+  done: boolean;
+}
+
+/** A checkpoint replaces the operator, the parents and the division. */
 export interface Lineage extends Origin {
   readonly id: number;
-  readonly operator: Operator;
-  readonly parents: readonly Lineage[];
-  readonly division: Division;
+  operator: Operator;
+  parents: readonly Lineage[];
+  division: Division;
   layout?: Layout;
-  cached?: boolean;
+  name?: string;
+  storage?: StorageLevel;
+  checkpoint?: Checkpoint;
 }
 
 /** The RDDs that one task computes together: `root`, and its ancestors up to the nearest shuffles. */
@@ -50,10 +74,12 @@ export interface Stage extends Origin {
   readonly root: Lineage;
   /** Set if the stage writes a shuffle. Otherwise its output goes to the driver. */
   readonly partitioning?: Partitioning;
+  /** Whether it computes records that another stage will compute again, so that its accumulator updates don't count. */
+  readonly rehearsal?: boolean;
 }
 
 export const SAME_PLACES: Division = { kind: 'inherit', keepsPartitioning: true };
-const SAME_COUNT: Division = { kind: 'inherit', keepsPartitioning: false };
+export const SAME_COUNT: Division = { kind: 'inherit', keepsPartitioning: false };
 
 export function derive(
   { call, site }: Origin,
@@ -66,6 +92,19 @@ export function derive(
 
 export function exchange(origin: Origin, parent: Lineage, target: Target): Lineage {
   return derive(origin, { kind: 'pass' }, [parent], { kind: 'exchange', target });
+}
+
+export function hashed(partitions: number): Target {
+  return { kind: 'given', partitioning: { kind: 'hash', partitions } };
+}
+
+/** The pairs whose keys give each range partitioning its bounds, until they have been sampled. */
+export const rangeSources = new WeakMap<RangePartitioning, Lineage>();
+
+export function rangeOver(pairs: Lineage, partitions: number, ascending: boolean): RangePartitioning {
+  const partitioning: RangePartitioning = { kind: 'range', partitions, ascending };
+  rangeSources.set(partitioning, pairs);
+  return partitioning;
 }
 
 export function layoutOf(node: Lineage): Layout {

@@ -1,39 +1,58 @@
 // What a task does to compute one partition of an RDD, as plain data that can be sent to an executor.
 import type { Closure } from '../closure/closure';
-import type { Split } from './splits';
+import type { StorageLevel } from './storage-level';
+
+/**
+ * The functions that an operator calls. They are the captured values themselves, or else what the named adapter
+ * (see task/adapters.ts) makes of them: that is how most operations are built from a few operators.
+ */
+export interface Code extends Closure {
+  readonly adapter?: string;
+}
 
 /** An operation on one record at a time. A run of these is fused into one loop. */
 export type Step =
-  | { readonly kind: 'map' | 'flatMap' | 'filter' | 'keyBy' | 'keyByKey' | 'mapValues'; readonly closure: Closure }
-  | { readonly kind: 'keys' | 'values' | 'keyBySelf' };
+  | { readonly kind: 'map' | 'flatMap' | 'filter' | 'keyBy' | 'mapValues' | 'flatMapValues'; readonly code: Code }
+  | { readonly kind: 'keys' | 'values' };
 
-const STEP_KINDS: Record<Step['kind'], true> = {
-  map: true,
-  flatMap: true,
-  filter: true,
-  keyBy: true,
-  keyByKey: true,
-  keyBySelf: true,
-  mapValues: true,
-  keys: true,
-  values: true,
-};
+const STEP_KINDS: readonly string[] = [
+  'map',
+  'flatMap',
+  'filter',
+  'keyBy',
+  'mapValues',
+  'flatMapValues',
+  'keys',
+  'values',
+] satisfies Step['kind'][];
 
 export function isStep(operator: Operator): operator is Step {
-  return operator.kind in STEP_KINDS;
+  return STEP_KINDS.includes(operator.kind);
 }
 
 export type Source =
   | { readonly kind: 'records' | 'range' }
   | { readonly kind: 'text'; readonly invalidBytes: 'fail' | 'replace' }
-  | { readonly kind: 'shuffled'; readonly stage: number };
+  /** The code holds the user's classes. */
+  | { readonly kind: 'objects'; readonly code: Code }
+  | { readonly kind: 'shuffled'; readonly stage: number }
+  /** What is left of an RDD that a checkpoint has cut from its parents. Reaching it means that the checkpoint is lost. */
+  | { readonly kind: 'cut'; readonly remedy: string };
+
+export type PerPartition =
+  /** The function gets a `Place` if `withPlace`, and then an iterator for each parent. */
+  | { readonly kind: 'mapPartitions'; readonly code: Code; readonly withPlace: boolean; readonly mayWait: boolean }
+  | { readonly kind: 'mapAsync'; readonly code: Code; readonly concurrency: number }
+  /** Keys the records 0, 1, 2… up to `partitions`, and round again. */
+  | { readonly kind: 'deal'; readonly partitions: number }
+  | { readonly kind: 'pass' | 'concat' | 'cartesian' };
 
 /** Works on pairs that an exchange has already brought together by key. */
 export type ByKey =
   | {
       readonly kind: 'combine';
       /** `createCombiner`, `mergeValue` and `mergeCombiners`; a missing `createCombiner` keeps the first value. */
-      readonly closure: Closure;
+      readonly code: Code;
       /** `partial` runs before an exchange, and may give a key more than once. `final` runs after it. */
       readonly phase: 'partial' | 'final';
     }
@@ -43,30 +62,21 @@ export type ByKey =
 
 /** Reduces a partition to the few records that an action collects. */
 export type Summary =
-  | { readonly kind: 'count' | 'sum' }
+  | { readonly kind: 'count' | 'sum' | 'moments' }
   | { readonly kind: 'take' | 'sampleKeys'; readonly count: number }
-  | { readonly kind: 'reduce' | 'foreach'; readonly closure: Closure }
+  /** The code is the merge, and then a function that gives the zero if there is one. */
+  | { readonly kind: 'reduce'; readonly code: Code }
+  | { readonly kind: 'foreach'; readonly code: Code }
   | { readonly kind: 'smallest'; readonly count: number; readonly ascending: boolean }
-  | { readonly kind: 'writeText'; readonly folder: string };
+  | { readonly kind: 'write'; readonly format: 'text' | 'objects'; readonly folder: string };
 
-export type Operator =
-  | Step
-  | Source
-  | ByKey
-  | Summary
-  | { readonly kind: 'mapPartitions'; readonly closure: Closure }
-  | { readonly kind: 'pass' };
+export type Operator = Step | Source | PerPartition | ByKey | Summary;
 
-/** Which partition a key belongs to. */
-export type Partitioning =
-  | { readonly kind: 'hash'; readonly partitions: number }
-  | {
-      readonly kind: 'range';
-      readonly partitions: number;
-      readonly ascending: boolean;
-      /** In ascending order; fewer than `partitions`. */
-      readonly bounds: readonly unknown[];
-    };
+/** A partition's index among those of its RDD. */
+export interface Place {
+  readonly index: number;
+  readonly count: number;
+}
 
 export interface PlanNode {
   readonly id: number;
@@ -74,7 +84,23 @@ export interface PlanNode {
   readonly call: string;
   readonly operator: Operator;
   readonly parents: readonly number[];
-  readonly cached: boolean;
+  readonly partitions: number;
+  readonly storage: StorageLevel | undefined;
+}
+
+/** Which partition a key belongs to. */
+export type Partitioning =
+  | { readonly kind: 'hash'; readonly partitions: number }
+  | RangePartitioning
+  /** The code gives a key's partition. */
+  | { readonly kind: 'custom'; readonly partitions: number; readonly code: Code };
+
+export interface RangePartitioning {
+  readonly kind: 'range';
+  readonly partitions: number;
+  readonly ascending: boolean;
+  /** In ascending order, and fewer than `partitions`. Set by sampling, before the first job that needs them. */
+  bounds?: readonly unknown[];
 }
 
 /** What all tasks of a stage share. Sent once to each thread. */
@@ -87,27 +113,6 @@ export interface StagePlan {
   readonly partitioning: Partitioning | undefined;
 }
 
-/** What differs from task to task: the split of each partition that has one, under its `blockName`. */
-export type TaskSplits = ReadonlyMap<string, Split>;
-
-/** Names one partition of one RDD, and the cached block that may hold it. */
-export function blockName(rdd: number, partition: number): string {
-  return `${rddPrefix(rdd)}${partition}`;
-}
-
-export function rddPrefix(rdd: number): string {
-  return `rdd-${rdd}-`;
-}
-
-/** Names the block that one attempt of a map task wrote. */
-export function mapOutputName(stage: number, task: number): string {
-  return `${shufflePrefix(stage)}${task}`;
-}
-
-export function shufflePrefix(stage: number): string {
-  return `shuffle-${stage}-`;
-}
-
-export function closuresIn({ operator }: { readonly operator: Operator }): Closure[] {
-  return 'closure' in operator ? [operator.closure] : [];
+export function codeIn(holder: Operator | Partitioning | undefined): Code[] {
+  return holder && 'code' in holder ? [holder.code] : [];
 }

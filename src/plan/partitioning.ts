@@ -3,31 +3,30 @@ import type { Column } from '../codec/batch';
 import { equalKeys } from '../codec/key-equality';
 import { hashKey } from '../codec/key-hash';
 import { compareKeys } from '../codec/key-order';
-import type { Layout } from './lineage';
-import type { Partitioning } from './operators';
+import type { Shape } from './lineage';
+import type { Partitioning, RangePartitioning } from './operators';
 
 /** Gives the partition of each key. */
 export type Assign = (keys: Column) => Int32Array;
 
-export function assigner(partitioning: Partitioning): Assign {
-  const { partitions } = partitioning;
-  switch (partitioning.kind) {
-    case 'hash':
-      return (keys) => {
+export function assigner(partitioning: Exclude<Partitioning, { kind: 'custom' }>): Assign {
+  // A loop each, so that V8 inlines each one's function.
+  return partitioning.kind === 'hash'
+    ? (keys) => {
         const assigned = new Int32Array(keys.length);
-        for (let i = 0; i < assigned.length; i++) assigned[i] = hashPartition(keys[i], partitions);
+        for (let i = 0; i < assigned.length; i++) assigned[i] = hashPartition(keys[i], partitioning.partitions);
+        return assigned;
+      }
+    : (keys) => {
+        const assigned = new Int32Array(keys.length);
+        for (let i = 0; i < assigned.length; i++) assigned[i] = rangePartition(keys[i], partitioning);
         return assigned;
       };
-    case 'range':
-      return (keys) => {
-        const assigned = new Int32Array(keys.length);
-        for (let i = 0; i < assigned.length; i++) {
-          const rank = boundsBelow(partitioning.bounds, keys[i]);
-          assigned[i] = partitioning.ascending ? rank : partitioning.bounds.length - rank;
-        }
-        return assigned;
-      };
-  }
+}
+
+export function rangePartition(key: unknown, { bounds = [], ascending }: RangePartitioning): number {
+  const rank = boundsBelow(bounds, key);
+  return ascending ? rank : bounds.length - rank;
 }
 
 export function hashPartition(key: unknown, partitions: number): number {
@@ -45,13 +44,16 @@ function boundsBelow(bounds: readonly unknown[], key: unknown): number {
   return low;
 }
 
-export function samePartitioning(a: Partitioning | undefined, b: Partitioning): boolean {
-  return equalKeys(a, b);
+/** Whether both are known to put every key in the same place. Users' partitioners are compared by code and captured values. */
+export function samePartitioning(a: Partitioning | undefined, b: Partitioning | undefined): boolean {
+  if (!a || !b || a.partitions !== b.partitions) return false;
+  return a.kind === 'range' ? a === b : equalKeys(a, b);
 }
 
 /** Spark's rule: reuse the largest partitioning among `peers`, unless it has far too few partitions. */
-export function defaultPartitioning(peers: readonly Layout[], parallelism: number | undefined): Partitioning {
+export function defaultPartitioning(peers: readonly Shape[], parallelism: number | undefined): Partitioning {
   const largest = Math.max(1, ...peers.map((peer) => peer.partitions));
+  if (Number.isNaN(largest)) return { kind: 'hash', partitions: NaN };
   const partitions = parallelism ?? largest;
   const [existing] = peers.flatMap((peer) => peer.partitioning ?? []).sort((a, b) => b.partitions - a.partitions);
   const reusable = existing && (existing.partitions * 10 > largest || existing.partitions >= partitions);

@@ -6,7 +6,22 @@ export interface FileRange {
   readonly end: number;
 }
 
+/** A partition of the parent at this index. */
+export interface Part {
+  readonly parent: number;
+  readonly partition: number;
+}
+
+/** What differs from task to task of a stage. */
+export interface TaskInputs {
+  /** For each partition that has one, under its `blockName`. */
+  readonly splits: ReadonlyMap<string, Split>;
+  /** The folder of each RDD that is, or is being, checkpointed. */
+  readonly checkpoints: ReadonlyMap<number, string>;
+}
+
 export type Split =
+  | { readonly kind: 'parts'; readonly parts: readonly Part[] }
   | { readonly kind: 'records'; readonly frames: readonly Uint8Array[] }
   | {
       readonly kind: 'range';
@@ -28,7 +43,12 @@ export function sliceBounds(count: number, slices: number, index: number): [numb
 }
 
 /** Lays the files end to end and cuts them into equal splits: a large file gives several, and small files share one. */
-export function splitFiles(files: readonly { path: string; size: number }[], minPartitions: number): Split[] {
+export function splitFiles(
+  files: readonly { path: string; size: number }[],
+  minPartitions: number | undefined,
+): Split[] {
+  if (minPartitions === undefined)
+    return files.map(({ path, size }) => ({ kind: 'files', ranges: [{ path, start: 0, end: size }] }));
   const total = files.reduce((sum, file) => sum + OPEN_COST + file.size, -OPEN_COST);
   const count = Math.max(minPartitions, Math.ceil(total / MAX_SPLIT_BYTES));
   const splits = Array.from({ length: count }, () => ({ kind: 'files' as const, ranges: [] as FileRange[] }));

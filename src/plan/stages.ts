@@ -1,7 +1,9 @@
 // Cuts a lineage at its shuffles, and says what a stage and each of its tasks need.
+import { blockName } from './block-names';
 import { layoutOf, type Lineage, parentsFirst, type Stage } from './lineage';
-import { blockName, type PlanNode, type StagePlan, type TaskSplits } from './operators';
-import type { Split } from './splits';
+import type { PlanNode, StagePlan } from './operators';
+import { partsOf } from './shapes';
+import type { Split, TaskInputs } from './splits';
 
 function parentsInStage(node: Lineage): readonly Lineage[] {
   return layoutOf(node).shuffle ? [] : node.parents;
@@ -18,32 +20,36 @@ export function parentStages(stage: Stage): Stage[] {
 
 export function planStage(stage: Stage): StagePlan {
   const nodes = nodesOf(stage).map((node): PlanNode => {
-    const { shuffle } = layoutOf(node);
+    const { shuffle, partitions } = layoutOf(node);
     return {
       id: node.id,
       call: node.call,
       operator: shuffle ? { kind: 'shuffled', stage: shuffle.id } : node.operator,
       parents: parentsInStage(node).map((parent) => parent.id),
-      cached: node.cached === true,
+      partitions,
+      storage: node.storage,
     };
   });
   return { call: stage.call, nodes, partitioning: stage.partitioning };
 }
 
-export interface TaskInputs {
-  readonly splits: TaskSplits;
-  /** The cached blocks that the task would use, the one that saves most work first. */
-  readonly blocks: readonly string[];
-}
-
-export function inputsOf(stage: Stage, partition: number): TaskInputs {
+/** `blocks` are the cached blocks that the task would use, the one that saves most work first. */
+export function inputsOf(stage: Stage, partition: number): { inputs: TaskInputs; blocks: string[] } {
   const splits = new Map<string, Split>();
+  const checkpoints = new Map<number, string>();
   const blocks: string[] = [];
-  for (const node of nodesOf(stage).reverse()) {
-    const name = blockName(node.id, partition);
-    const split = layoutOf(node).splits?.[partition];
+  const reached = new Map([[blockName(stage.root.id, partition), { node: stage.root, index: partition }]]);
+  for (const [name, { node, index }] of reached) {
+    const parents = parentsInStage(node);
+    const parts = parents.length > 0 ? partsOf(node, index) : undefined;
+    const split: Split | undefined = parts ? { kind: 'parts', parts } : layoutOf(node).splits?.[index];
     if (split) splits.set(name, split);
-    if (node.cached) blocks.push(name);
+    if (node.storage) blocks.push(name);
+    if (node.checkpoint?.folder !== undefined) checkpoints.set(node.id, node.checkpoint.folder);
+    for (const part of parts ?? parents.map((_, parent) => ({ parent, partition: index }))) {
+      const parent = parents[part.parent];
+      reached.set(blockName(parent.id, part.partition), { node: parent, index: part.partition });
+    }
   }
-  return { splits, blocks };
+  return { inputs: { splits, checkpoints }, blocks };
 }

@@ -2,6 +2,7 @@
 import type { Link, LinkListener, LinkToDriver, LinkToExecutor } from './messages';
 
 class End<Out, In> implements Link<Out, In> {
+  readonly inProcess = true;
   other!: End<In, Out>;
   private listener: LinkListener<In> | undefined;
 

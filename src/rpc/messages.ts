@@ -37,11 +37,40 @@ export interface Launch {
   readonly stage: number;
   readonly partition: number;
   readonly attempt: number;
-  readonly splits: Uint8Array;
+  readonly inputs: Uint8Array;
   readonly elsewhere: readonly BlockAddress[];
 }
 
+interface CachedBlock {
+  readonly block: string;
+  readonly rdd: number;
+  readonly useMemory: boolean;
+  readonly useDisk: boolean;
+}
+
+export interface Stored extends CachedBlock {
+  readonly kind: 'stored';
+  readonly copies: number;
+}
+
+export interface Replicate extends CachedBlock {
+  readonly kind: 'replicate';
+  readonly address: string;
+}
+
+export interface BroadcastMessage {
+  readonly kind: 'broadcast';
+  readonly id: number;
+  readonly refusal: string;
+  readonly address: string;
+  readonly length: number;
+  readonly offset: number;
+  readonly piece: Uint8Array;
+}
+
 export type DriverMessage =
+  | Replicate
+  | BroadcastMessage
   | Configure
   | { readonly kind: 'program'; readonly description: string; readonly pack: Uint8Array }
   | { readonly kind: 'file'; readonly name: string; readonly path: string; readonly contents: Uint8Array }
@@ -58,6 +87,7 @@ export interface Succeeded {
   readonly task: number;
   readonly frames: readonly Uint8Array[];
   readonly checksum: number;
+  readonly updates: Uint8Array;
 }
 
 export interface Failed {
@@ -74,7 +104,10 @@ export type ExecutorMessage =
   | { readonly kind: 'heartbeat' }
   | Succeeded
   | Failed
-  | { readonly kind: 'stored' | 'evicted'; readonly block: string }
+  | Stored
+  | { readonly kind: 'evicted'; readonly block: string }
+  | { readonly kind: 'updates'; readonly block: string; readonly stage: number; readonly updates: Uint8Array }
+  | { readonly kind: 'wantBroadcast'; readonly id: number; readonly offset: number }
   | ClassMessage;
 
 export const NO_BYTES = new Uint8Array(0);
@@ -89,6 +122,8 @@ export interface LinkListener<In> {
 
 /** One end of an ordered, two-way channel. It never keeps a process alive. */
 export interface Link<Out, In> {
+  /** Whether messages arrive as they are, without being copied. */
+  readonly inProcess?: boolean;
   /** Call it once, before anything else. */
   listen(listener: LinkListener<In>): void;
   send(message: Out): void;

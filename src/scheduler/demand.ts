@@ -24,3 +24,11 @@ export function demandOf(jobs: Iterable<JobSpec>, stateOf: (spec: StageSpec) => 
   }
   return demand;
 }
+
+/** Orders ready stages by how many tasks their jobs have running. Ties keep their order, which is that of age. */
+export function leastServedFirst<T>(ready: Map<StageState, T>, demand: Map<StageState, Demand>): [StageState, T][] {
+  const jobOf = (stage: StageState): JobSpec | undefined => demand.get(stage)?.jobs[0];
+  const running = new Map<JobSpec | undefined, number>();
+  for (const stage of ready.keys()) running.set(jobOf(stage), (running.get(jobOf(stage)) ?? 0) + stage.running.size);
+  return [...ready].sort(([a], [b]) => (running.get(jobOf(a)) ?? 0) - (running.get(jobOf(b)) ?? 0));
+}

@@ -6,7 +6,7 @@ export interface StageSpec {
   readonly partitions: number;
   /** The stages whose shuffles it reads. */
   parents(): readonly StageSpec[];
-  /** The RDDs in it that are cached. */
+  /** The RDDs in it that are cached, or being checkpointed. */
   cachedRdds(): readonly number[];
   /** The cached blocks that a task would use, the most useful first. */
   blocks(partition: number): readonly string[];
@@ -61,7 +61,7 @@ export interface Launch {
   readonly kind: 'launch';
   readonly task: number;
   readonly executor: string;
-  readonly stage: number;
+  readonly spec: StageSpec;
   readonly partition: number;
   readonly attempt: number;
 }
@@ -69,17 +69,20 @@ export interface Launch {
 export type Command =
   | Launch
   | { readonly kind: 'kill'; readonly task: number; readonly executor: string }
-  /** The task that just succeeded gives this partition of the job's result, in place of any earlier one. */
-  | { readonly kind: 'acceptResult'; readonly job: number; readonly partition: number }
+  /** The task that just succeeded gives this partition, in place of any earlier one. `job` is set if it is of a result. */
+  | { readonly kind: 'accept'; readonly spec: StageSpec; readonly partition: number; readonly job: number | undefined }
   | { readonly kind: 'completeJob'; readonly job: number }
   | { readonly kind: 'failJob'; readonly job: number; readonly failure: JobFailure }
   /** No job needs more tasks of this stage for now. */
-  | { readonly kind: 'retireStage'; readonly stage: number }
-  | { readonly kind: 'dropBlocks'; readonly prefix: string }
+  | { readonly kind: 'retireStage'; readonly spec: StageSpec }
+  /** They are `stale` if they were made from an output that has changed. Otherwise they were released. */
+  | { readonly kind: 'dropBlocks'; readonly prefix: string; readonly stale: boolean }
   /** Asks for a `timePassed` at this time, in place of any earlier request. */
   | { readonly kind: 'wakeAt'; readonly time: number };
 
 export interface SchedulerOptions {
   readonly maxFailures: number;
   readonly localityWait: number;
+  /** Whether a free core goes to the job with the fewest running tasks, and not to the oldest. */
+  readonly fair: boolean;
 }

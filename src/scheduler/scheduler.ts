@@ -1,8 +1,8 @@
 // The scheduler: a pure state machine. Events go in, with the time, and commands come out.
 import { parentsFirst } from '../plan/lineage';
-import { rddPrefix, shufflePrefix } from '../plan/operators';
+import { rddPrefix, shufflePrefix } from '../plan/block-names';
 import { CacheDirectory } from './cache-directory';
-import { type Demand, demandOf } from './demand';
+import { type Demand, demandOf, leastServedFirst } from './demand';
 import type { Command, Event, JobFailure, JobSpec, SchedulerOptions, StageSpec, TaskFailure } from './protocol';
 import { type ExecutorState, type Output, StageState, type Task } from './state';
 import { TaskQueue } from './task-queue';
@@ -42,11 +42,6 @@ export class Scheduler {
     return this.stages.get(stage) as StageState;
   }
 
-  /** For a stage that is in demand. */
-  specOf(stage: number): StageSpec | undefined {
-    return this.demand.get(this.stages.get(stage) as StageState)?.spec;
-  }
-
   private apply(event: Event): void {
     switch (event.kind) {
       case 'jobSubmitted':
@@ -70,10 +65,10 @@ export class Scheduler {
         return this.cache.remove(event.block, event.executor);
       case 'shuffleReleased':
         this.forgetStage(event.stage);
-        return this.dropBlocks(shufflePrefix(event.stage));
+        return this.dropBlocks(shufflePrefix(event.stage), false);
       case 'cacheReleased':
         for (const stage of this.stages.values()) stage.derivedCaches.delete(event.rdd);
-        return this.dropBlocks(rddPrefix(event.rdd));
+        return this.dropBlocks(rddPrefix(event.rdd), false);
       case 'timePassed':
         this.wakeTime = undefined;
     }
@@ -146,8 +141,8 @@ export class Scheduler {
     stage.outputs.set(partition, { executor: executor.id, task: id, visibleFrom: this.nextTask });
     stage.version++;
     if (stage.complete) this.demandChanged = true;
+    this.emit({ kind: 'accept', spec: this.demandFor(stage).spec, partition, job: stage.job?.id });
     if (stage.job) {
-      this.emit({ kind: 'acceptResult', job: stage.job.id, partition });
       if (stage.complete) this.endJob(stage.job.id, { kind: 'completeJob', job: stage.job.id });
       return;
     }
@@ -164,7 +159,7 @@ export class Scheduler {
     const { maxFailures } = this.options;
     if (failures.own >= maxFailures || failures.fetch >= maxFailures * FETCH_FAILURE_ALLOWANCE) {
       const attempts = failures.own + failures.fetch;
-      for (const job of this.demand.get(stage)?.jobs ?? []) {
+      for (const job of this.demandFor(stage).jobs) {
         this.failJob(job, { kind: 'task', stage: stage.id, partition, attempts, last: failure });
       }
     }
@@ -191,7 +186,7 @@ export class Scheduler {
     }
     // After the kills, so that no task which read the old output can cache anything later.
     for (const stage of affected) {
-      for (const rdd of stage.derivedCaches) this.dropBlocks(rddPrefix(rdd));
+      for (const rdd of stage.derivedCaches) this.dropBlocks(rddPrefix(rdd), true);
       stage.derivedCaches.clear();
       stage.consumers.clear();
     }
@@ -206,18 +201,18 @@ export class Scheduler {
     stage.running.clear();
   }
 
-  private dropBlocks(prefix: string): void {
+  private dropBlocks(prefix: string, stale: boolean): void {
     this.cache.removeAll(prefix);
-    this.emit({ kind: 'dropBlocks', prefix });
+    this.emit({ kind: 'dropBlocks', prefix, stale });
   }
 
   private reviseDemand(now: number): void {
     const demand = demandOf(this.jobs.values(), (spec) => this.stateOf(spec));
-    for (const stage of this.demand.keys()) {
+    for (const [stage, { spec }] of this.demand) {
       if (demand.has(stage)) continue;
       this.killTasksOf(stage);
       stage.failures.clear();
-      this.emit({ kind: 'retireStage', stage: stage.id });
+      this.emit({ kind: 'retireStage', spec });
     }
     const ready = [...demand].filter(([, { ready }]) => ready);
     this.queues = new Map(
@@ -225,6 +220,11 @@ export class Scheduler {
     );
     this.demand = demand;
     this.demandChanged = false;
+  }
+
+  /** Only stages in demand have queues, or tasks that have not been killed. */
+  private demandFor(stage: StageState): Demand {
+    return this.demand.get(stage) as Demand;
   }
 
   private stateOf(spec: StageSpec): StageState {
@@ -251,7 +251,7 @@ export class Scheduler {
     // An executor with cores to spare goes to the back of `free`, so tasks spread out and this loop meets it again.
     for (const executor of this.free) {
       if (!this.hasWaitingTasks()) return;
-      for (const [stage, queue] of this.queues) {
+      for (const [stage, queue] of this.options.fair ? leastServedFirst(this.queues, this.demand) : this.queues) {
         const partition = queue.take(executor.id, now);
         if (partition === undefined) continue;
         this.launch(stage, partition, executor);
@@ -280,7 +280,14 @@ export class Scheduler {
     executor.tasks.add(task);
     this.free.delete(executor);
     if (executor.tasks.size < executor.cores) this.free.add(executor);
-    this.emit({ kind: 'launch', task: task.id, executor: executor.id, stage: stage.id, partition, attempt });
+    this.emit({
+      kind: 'launch',
+      task: task.id,
+      executor: executor.id,
+      spec: this.demandFor(stage).spec,
+      partition,
+      attempt,
+    });
   }
 
   private emit(command: Command): void {

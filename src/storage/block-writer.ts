@@ -36,8 +36,9 @@ export class BlockWriter {
     if (long || !this.reservation.resize(this.pendingBytes * 2)) this.write(this.takeRun());
   }
 
-  finish(): Block {
-    const small = !this.usedFile && this.pendingBytes <= MAX_BYTES_IN_MEMORY;
+  /** `toDisk` makes it a file however small it is. */
+  finish(toDisk = false): Block {
+    const small = !toDisk && !this.usedFile && this.pendingBytes <= MAX_BYTES_IN_MEMORY;
     const bytes = this.takeRun();
     const index = { slices: this.slices, offsets: Float64Array.from(this.offsets) };
     if (small) return { kind: 'memory', bytes, index };

@@ -77,3 +77,8 @@ function readExactly(path: string, position: number, length: number): Uint8Array
     if (file !== undefined) closeSync(file);
   }
 }
+
+/** A block of one slice that is a whole file. */
+export function fileBlock(path: string, length: number): Block {
+  return { kind: 'file', path, index: { slices: 1, offsets: Float64Array.of(0, length) } };
+}

@@ -1,38 +1,55 @@
 // Turns the nodes of a stage's plan into the streams of one task.
-import type { Closure } from '../closure/closure';
-import { blockName, isStep, type PlanNode, type Step, type TaskSplits } from '../plan/operators';
+import { blockName } from '../plan/block-names';
+import { type Code, isStep, type Place, type PlanNode, type Step } from '../plan/operators';
+import type { Part, TaskInputs } from '../plan/splits';
 import { throughCache } from './cached';
+import { throughCheckpoint } from './checkpointed';
 import { combineFully, combinePartly, type Combining } from './combine';
 import { groupByKey } from './group';
 import { join } from './join';
-import type { LoadedStage } from './loaded-stage';
+import type { LoadedStage, UserFunction } from './loaded-stage';
+import { mapAsync } from './map-async';
 import { mapPartitions } from './map-partitions';
-import { type BoundStep, type PairStream, Pipeline } from './pipeline';
+import { readObjects, type UserClass } from './object-files';
+import { type BoundStep, Pipeline } from './pipeline';
+import { cartesian, concat, deal } from './rearrange';
 import { sortByKey } from './sort';
 import { readSource } from './sources';
 import type { Stream } from './stream';
-import { count, foreach, reduce, sampleKeys, smallest, sum, take } from './summaries';
+import { count, foreach, moments, reduce, sampleKeys, smallest, sum, take } from './summaries';
+import type { Tally } from './tally';
 import type { TaskScope } from './task-scope';
-import { writeText } from './write-text';
+import { writePart } from './write-part';
 
 /** V8 neither optimises nor inlines without bound, so a longer run of steps becomes several loops. */
 const MAX_FUSED_STEPS = 32;
 
-type UserFunction = (...args: unknown[]) => unknown;
-
 export class Evaluator {
-  private readonly captured = new Map<Closure, unknown[]>();
-
   constructor(
     private readonly scope: TaskScope,
     private readonly stage: LoadedStage,
-    private readonly splits: TaskSplits,
+    private readonly inputs: TaskInputs,
+    private readonly tally: Tally,
   ) {}
 
   /** One partition of `node`, with its last run of steps left for the consumer to fuse. */
   open(node: PlanNode, partition: number): Pipeline {
-    if (!node.cached) return this.compute(node, partition);
-    return new Pipeline(throughCache(this.scope, node.id, partition, () => this.compute(node, partition).batches()));
+    if (!this.isKept(node)) return this.compute(node, partition);
+    const { scope, stage, inputs } = this;
+    const tally = this.tally.nested();
+    const kept = { scope, rdd: node.id, partition, finished: () => tally.report(blockName(node.id, partition)) };
+    const folder = inputs.checkpoints.get(node.id);
+    const computed = (): Stream => new Evaluator(scope, stage, inputs, tally).compute(node, partition).batches();
+    // A checkpoint that is done has left no operator, and what is cached beats reading it.
+    const done = node.operator.kind === 'cut';
+    const checkpointed = (inner: () => Stream): Stream =>
+      folder === undefined ? inner() : throughCheckpoint(kept, folder, inner);
+    const cached = (inner: () => Stream): Stream => (node.storage ? throughCache(kept, node.storage, inner) : inner());
+    return new Pipeline(done ? cached(() => checkpointed(computed)) : checkpointed(() => cached(computed)));
+  }
+
+  private isKept(node: PlanNode): boolean {
+    return node.storage !== undefined || this.inputs.checkpoints.has(node.id);
   }
 
   private compute(last: PlanNode, partition: number): Pipeline {
@@ -41,69 +58,91 @@ export class Evaluator {
     while (isStep(node.operator) || node.operator.kind === 'pass') {
       if (isStep(node.operator)) steps.unshift(this.bind(node.operator, node.call));
       node = this.stage.node(node.parents[0]);
-      if (node.cached || steps.length === MAX_FUSED_STEPS)
+      if (this.isKept(node) || steps.length === MAX_FUSED_STEPS)
         return new Pipeline(this.open(node, partition).batches(), steps);
     }
     return new Pipeline(this.run(node, partition), steps);
   }
 
   private bind(step: Step, call: string): BoundStep {
-    if (!('closure' in step)) return { kind: step.kind, call, fn: undefined, codeKey: '' };
-    return { kind: step.kind, call, fn: this.functions(step.closure)[0], codeKey: step.closure.codeKey };
+    if (!('code' in step)) return { kind: step.kind, call, fn: undefined, codeKey: '' };
+    return { kind: step.kind, call, fn: this.functions(step.code)[0], codeKey: step.code.codeKey };
   }
 
-  /** This task's own copy of what the closure captured. */
-  private functions(closure: Closure): UserFunction[] {
-    let values = this.captured.get(closure);
-    if (!values) this.captured.set(closure, (values = this.stage.instantiate(closure)));
-    return values as UserFunction[];
+  private functions(code: Code): UserFunction[] {
+    return this.stage.instantiate(code, this.tally);
   }
 
   private run(node: PlanNode, partition: number): Stream {
     const { scope } = this;
     const { operator, call } = node;
-    const parent = (index = 0): Pipeline => this.open(this.stage.node(node.parents[index]), partition);
-    const pairs = (index = 0): PairStream => parent(index).pairs(call);
-    const batches = (): Stream => parent().batches();
+    const split = this.inputs.splits.get(blockName(node.id, partition));
+    const parts =
+      split?.kind === 'parts' ? split.parts : node.parents.map((_, parent): Part => ({ parent, partition }));
+    const parentOf = (part: Part): PlanNode => this.stage.node(node.parents[part.parent]);
+    const open = (part = parts[0]): Pipeline => this.open(parentOf(part), part.partition);
     switch (operator.kind) {
       case 'records':
       case 'range':
       case 'text':
       case 'shuffled':
-        return readSource(scope, operator, partition, this.splits.get(blockName(node.id, partition)));
-      case 'mapPartitions':
-        return mapPartitions(scope, batches(), call, this.functions(operator.closure)[0]);
+      case 'cut':
+        return readSource(scope, operator, partition, split);
+      case 'objects': {
+        const classes = this.functions(operator.code) as unknown as UserClass[];
+        return readObjects(scope, split?.kind === 'files' ? split.ranges[0].path : '', classes);
+      }
+      case 'mapPartitions': {
+        const [fn] = this.functions(operator.code);
+        const place: Place = { index: partition, count: node.partitions };
+        const inputs = parts.map((part) => open(part).batches());
+        return mapPartitions(scope, inputs, call, operator.withPlace ? fn.bind(undefined, place) : fn);
+      }
+      case 'mapAsync':
+        return mapAsync(open().batches(), this.functions(operator.code)[0], operator.concurrency);
+      case 'deal':
+        return deal(open().batches(), operator.partitions, partition);
+      case 'concat': {
+        const waitsLate = parts.length > 1 && this.stage.mayWait(node);
+        return concat(parts, (part) => open(part).batches(), waitsLate);
+      }
+      case 'cartesian':
+        return cartesian(scope, open().batches(), open(parts[1]).batches());
       case 'combine': {
-        const [create, merge, mergeCombined] = this.functions(operator.closure);
-        const how: Combining = { call, codeKey: operator.closure.codeKey, create, merge, mergeCombined };
-        return (operator.phase === 'partial' ? combinePartly : combineFully)(scope, parent(), how);
+        const [create, merge, mergeCombined] = this.functions(operator.code);
+        const how: Combining = { call, codeKey: operator.code.codeKey, create, merge, mergeCombined };
+        return (operator.phase === 'partial' ? combinePartly : combineFully)(scope, open(), how);
       }
       case 'group':
         return groupByKey(
           scope,
-          node.parents.map((_, index) => pairs(index)),
+          parts.map((part) => open(part).pairs(call)),
           call,
         );
       case 'join':
-        return join(scope, pairs(0), pairs(1), operator);
+        return join(scope, open().pairs(call), open(parts[1]).pairs(call), operator);
       case 'sort':
-        return sortByKey(scope, pairs(), operator.ascending);
+        return sortByKey(scope, open().pairs(call), operator.ascending);
       case 'count':
-        return count(batches());
+        return count(open().batches());
       case 'sum':
-        return sum(batches(), call);
+        return sum(open().batches(), call);
+      case 'moments':
+        return moments(open().batches(), call);
       case 'take':
-        return take(batches(), operator.count);
-      case 'reduce':
-        return reduce(parent(), this.functions(operator.closure)[0], operator.closure.codeKey);
+        return take(open().batches(), operator.count);
+      case 'reduce': {
+        const [merge, zero] = this.functions(operator.code);
+        return reduce(open(), operator.code.codeKey, merge, zero);
+      }
       case 'foreach':
-        return foreach(batches(), this.functions(operator.closure)[0]);
+        return foreach(open().batches(), this.functions(operator.code)[0]);
       case 'smallest':
-        return smallest(pairs(), operator.count, operator.ascending);
+        return smallest(open().pairs(call), operator.count, operator.ascending);
       case 'sampleKeys':
-        return sampleKeys(pairs(), operator.count, partition);
-      case 'writeText':
-        return writeText(scope, batches(), operator.folder);
+        return sampleKeys(open().pairs(call), operator.count, partition);
+      case 'write':
+        return writePart(scope, open().batches(), operator);
       default:
         throw new Error(`${operator.kind} is fused, and has no stream of its own.`);
     }

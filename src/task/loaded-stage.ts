@@ -1,21 +1,28 @@
 // A stage's plan on one thread, with its functions compiled and their modules loaded.
-import type { Closure } from '../closure/closure';
 import { loadClosure } from '../closure/restore';
-import { closuresIn, type PlanNode, type StagePlan } from '../plan/operators';
+import { parentsFirst } from '../plan/lineage';
+import { type Code, codeIn, type PlanNode, type StagePlan } from '../plan/operators';
+import { adapt } from './adapters';
+import './broadcast-handle';
+import type { Tally } from './tally';
+
+export type UserFunction = (...args: unknown[]) => unknown;
 
 export class LoadedStage {
   private readonly nodes: Map<number, PlanNode>;
 
   private constructor(
     readonly plan: StagePlan,
-    private readonly factories: Map<Closure, () => unknown[]>,
+    private readonly factories: Map<Code, () => unknown[]>,
   ) {
     this.nodes = new Map(plan.nodes.map((node) => [node.id, node]));
   }
 
   static async load(plan: StagePlan): Promise<LoadedStage> {
-    const factories = new Map<Closure, () => unknown[]>();
-    for (const closure of new Set(plan.nodes.flatMap(closuresIn))) factories.set(closure, await loadClosure(closure));
+    const factories = new Map<Code, () => unknown[]>();
+    for (const code of new Set([...plan.nodes.map((node) => node.operator), plan.partitioning].flatMap(codeIn))) {
+      factories.set(code, await loadClosure(code));
+    }
     return new LoadedStage(plan, factories);
   }
 
@@ -27,7 +34,16 @@ export class LoadedStage {
     return this.nodes.get(id) as PlanNode;
   }
 
-  instantiate(closure: Closure): unknown[] {
-    return (this.factories.get(closure) as () => unknown[])();
+  /** Whether computing `node` could run asynchronous user code. */
+  mayWait(node: PlanNode): boolean {
+    return parentsFirst(node, ({ parents }) => parents.map((id) => this.node(id))).some(
+      ({ operator }) => operator.kind === 'mapAsync' || (operator.kind === 'mapPartitions' && operator.mayWait),
+    );
+  }
+
+  /** The code's functions, with a fresh copy of what they captured. */
+  instantiate(code: Code, tally: Tally): UserFunction[] {
+    const values = tally.adopt(this.factories.get(code) as () => unknown[]);
+    return (code.adapter === undefined ? values : adapt(code.adapter, values)) as UserFunction[];
   }
 }

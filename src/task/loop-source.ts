@@ -35,6 +35,9 @@ function stepSource(kind: Step['kind'], index: number, record: InHand, next: Nex
   /** A function that is handed the pair may keep or change it, so later steps must see that same array. */
   const withRow = (use: (row: string) => string): string => `const in${index} = ${rowOf(record)};
     ${use(`in${index}`)}`;
+  const eachOf = (argument: string, item: InHand): string => `const items${index} = f${index}(${argument});
+    if (items${index}?.[Symbol.iterator] === undefined) notIterable(${call}, items${index});
+    for (const ${result} of items${index}) {\n${next(item)}\n}`;
   switch (kind) {
     case 'map':
       return `${apply(rowOf(record))}\n${next({ row: result })}`;
@@ -42,14 +45,10 @@ function stepSource(kind: Step['kind'], index: number, record: InHand, next: Nex
       return withRow((row) => `${apply(row)}\nif (!${result}) continue;\n${next({ row })}`);
     case 'keyBy':
       return withRow((row) => `${apply(row)}\n${next({ key: result, value: row })}`);
-    case 'keyByKey':
-      return withPair(record, call, (key) => `${apply(key)}\n${next({ key: result, value: `(${rowOf(record)})` })}`);
-    case 'keyBySelf':
-      return withRow((row) => next({ key: row, value: row }));
     case 'flatMap':
-      return `const items${index} = f${index}(${rowOf(record)});
-        if (items${index}?.[Symbol.iterator] === undefined) notIterable(${call}, items${index});
-        for (const ${result} of items${index}) {\n${next({ row: result })}\n}`;
+      return eachOf(rowOf(record), { row: result });
+    case 'flatMapValues':
+      return withPair(record, call, (key, value) => eachOf(value, { key, value: result }));
     case 'mapValues':
       return withPair(record, call, (key, value) => `${apply(value)}\n${next({ key, value: result })}`);
     case 'keys':

@@ -2,22 +2,23 @@
 import { rowBatch } from '../codec/batch';
 import { BatchSizer } from './batch-sizer';
 import { notIterable } from './record-errors';
-import { openRecords } from './record-iterator';
+import { openRecords, type Records } from './record-iterator';
 import { awaited, isPromise, type Stream } from './stream';
 import type { TaskScope } from './task-scope';
 
 export function* mapPartitions(
   scope: TaskScope,
-  input: Stream,
+  inputs: readonly Stream[],
   call: string,
-  fn: (records: Iterable<unknown>) => unknown,
+  fn: (...records: Iterable<unknown>[]) => unknown,
 ): Stream {
-  const opened = yield* openRecords(scope, input);
+  const opened: Records[] = [];
   try {
-    yield* streamOf(scope, fn(opened.records), call);
+    for (const input of inputs) opened.push(yield* openRecords(scope, input));
+    yield* streamOf(scope, fn(...opened.map(({ records }) => records)), call);
     if (scope.swallowable) throw scope.swallowable.error;
   } finally {
-    opened.close();
+    for (const records of opened) records.close();
   }
 }
 

@@ -51,7 +51,7 @@ export class Pipeline {
   batches(): Stream {
     const last = this.steps.at(-1)?.kind;
     if (last === undefined) return this.input;
-    return this.emit(last.startsWith('keyBy') || last.endsWith('Values') ? 'pairs' : 'rows', '');
+    return this.emit(last === 'keyBy' || last.endsWith('Values') ? 'pairs' : 'rows', '');
   }
 
   /** The records as pairs. `call` names the operation that needs them so. */

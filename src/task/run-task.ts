@@ -1,32 +1,40 @@
 // Runs one task: pulls its stage's output through, into a shuffle block or a result for the driver.
 import { resultTooLarge } from '../core/limits';
-import type { Partitioning, TaskSplits } from '../plan/operators';
-import { assigner } from '../plan/partitioning';
+import type { Partitioning } from '../plan/operators';
+import { type Assign, assigner } from '../plan/partitioning';
+import type { TaskInputs } from '../plan/splits';
 import type { Block } from '../storage/blocks';
+import { enterTask } from './current-task';
 import { Evaluator } from './evaluator';
 import type { LoadedStage } from './loaded-stage';
 import type { PairStream } from './pipeline';
 import { Scatter } from './scatter';
 import { drain, type Stream, type Wait } from './stream';
+import { Tally } from './tally';
 import type { TaskScope } from './task-scope';
 
-export type TaskOutput =
+type Product =
   | { readonly kind: 'result'; readonly frames: readonly Uint8Array[] }
   | { readonly kind: 'shuffle'; readonly block: Block; readonly checksum: number };
 
+/** `updates` is what accumulators gained, if anything. */
+export type TaskOutput = Product & { readonly updates: Uint8Array | undefined };
+
 export interface TaskWork {
   readonly stage: LoadedStage;
-  readonly splits: TaskSplits;
+  readonly inputs: TaskInputs;
   /** 0 for no limit. */
   readonly maxResultBytes: number;
 }
 
-export async function runTask(scope: TaskScope, { stage, splits, maxResultBytes }: TaskWork): Promise<TaskOutput> {
+export async function runTask(scope: TaskScope, { stage, inputs, maxResultBytes }: TaskWork): Promise<TaskOutput> {
+  enterTask(scope);
   try {
     const { partitioning, call } = stage.plan;
-    const pipeline = new Evaluator(scope, stage, splits).open(stage.root, scope.identity.partition);
+    const tally = new Tally(scope);
+    const pipeline = new Evaluator(scope, stage, inputs, tally).open(stage.root, scope.identity.partition);
     const work = partitioning
-      ? writeShuffle(scope, pipeline.pairs(call), partitioning)
+      ? writeShuffle(scope, pipeline.pairs(call), partitioning.partitions, assignerIn(stage, partitioning, tally))
       : gatherResult(scope, pipeline.batches(), maxResultBytes);
     let step = work.next();
     for (; !step.done; step = work.next()) {
@@ -35,23 +43,36 @@ export async function runTask(scope: TaskScope, { stage, splits, maxResultBytes 
     }
     if (scope.swallowable) throw scope.swallowable.error;
     if (scope.cleanups.length > 0) await Promise.all(scope.cleanups);
+    const updates = tally.take();
     if (step.value.kind === 'shuffle') scope.keep(step.value.block);
-    return step.value;
+    return { ...step.value, updates };
   } catch (error) {
     // User code may have wrapped a failed fetch in an error of its own, and the scheduler needs the original.
     throw scope.swallowable ? scope.swallowable.error : error;
   } finally {
     scope.close();
+    enterTask(undefined);
   }
 }
 
-function* writeShuffle(scope: TaskScope, pairs: PairStream, partitioning: Partitioning): Generator<Wait, TaskOutput> {
-  const scatter = new Scatter(scope, partitioning.partitions, assigner(partitioning));
+function assignerIn(stage: LoadedStage, partitioning: Partitioning, tally: Tally): Assign {
+  if (partitioning.kind !== 'custom') return assigner(partitioning);
+  const [partitionOf] = stage.instantiate(partitioning.code, tally);
+  return (keys) => Int32Array.from(keys, (key) => partitionOf(key) as number);
+}
+
+function* writeShuffle(
+  scope: TaskScope,
+  pairs: PairStream,
+  partitions: number,
+  assign: Assign,
+): Generator<Wait, Product> {
+  const scatter = new Scatter(scope, partitions, assign);
   yield* drain(pairs, (batch) => scatter.add(batch));
   return { kind: 'shuffle', block: scatter.finish(), checksum: scatter.writer.checksum };
 }
 
-function* gatherResult(scope: TaskScope, records: Stream, maxBytes: number): Generator<Wait, TaskOutput> {
+function* gatherResult(scope: TaskScope, records: Stream, maxBytes: number): Generator<Wait, Product> {
   const frames: Uint8Array[] = [];
   let bytes = 0;
   yield* drain(records, (batch) => {

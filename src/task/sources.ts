@@ -1,6 +1,6 @@
 // The streams with which a task starts.
 import { rowBatch } from '../codec/batch';
-import { codeOf, messageOf } from '../core/errors';
+import { ChertError, codeOf, messageOf } from '../core/errors';
 import { openFile } from '../io/byte-source';
 import { type LineOptions, readLines } from '../io/text-reader';
 import type { Source } from '../plan/operators';
@@ -10,7 +10,13 @@ import { FetchFailure } from './fetch-failure';
 import type { Stream } from './stream';
 import type { TaskScope } from './task-scope';
 
-export function readSource(scope: TaskScope, source: Source, partition: number, split: Split | undefined): Stream {
+export function readSource(
+  scope: TaskScope,
+  source: Exclude<Source, { kind: 'objects' }>,
+  partition: number,
+  split: Split | undefined,
+): Stream {
+  if (source.kind === 'cut') throw new ChertError('STORAGE_FAILED', `Partition ${partition} of ${source.remedy}`);
   if (source.kind === 'shuffled') return readShuffle(scope, source.stage, partition);
   if (source.kind === 'records' && split?.kind === 'records') return scope.decode(split.frames);
   if (source.kind === 'range' && split?.kind === 'range') return readRange(scope, split);

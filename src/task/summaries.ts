@@ -3,6 +3,7 @@ import { type PairBatch, pairBatch, rowBatch, rowsOf, sizeOf } from '../codec/ba
 import { compareKeys } from '../codec/key-order';
 import { seededRandom } from '../core/random';
 import type { KeySample } from '../plan/partitioning';
+import { Moments } from './moments';
 import type { PairStream, Pipeline } from './pipeline';
 import { notANumber } from './record-errors';
 import { SortBuffer } from './sort';
@@ -37,9 +38,19 @@ export function* take(input: Stream, wanted: number): Stream {
   }
 }
 
-/** Gives nothing for an empty partition. */
-export function* reduce(pipeline: Pipeline, merge: unknown, codeKey: string): Stream {
-  const state = { merge, total: undefined, started: false };
+export function* moments(input: Stream, call: string): Stream {
+  const total = new Moments();
+  yield* drain(input, (batch) => {
+    const rows = rowsOf(batch);
+    for (let i = 0; i < rows.length; i++)
+      total.add(typeof rows[i] === 'number' ? (rows[i] as number) : notANumber(call, rows[i]));
+  });
+  yield rowBatch([{ ...total }]);
+}
+
+/** Without a zero, it gives nothing for an empty partition. */
+export function* reduce(pipeline: Pipeline, codeKey: string, merge: unknown, zero?: () => unknown): Stream {
+  const state = { merge, total: zero?.(), started: zero !== undefined };
   const run = pipeline.into({ kind: 'reduce', call: 'reduce', codeKey, state });
   yield* drain(pipeline.input, (batch) => Array.from(run(batch)));
   if (state.started) yield rowBatch([state.total]);

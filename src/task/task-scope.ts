@@ -1,7 +1,9 @@
 // What a running task may use: its executor's blocks, its memory and its scratch files.
 import { join } from 'node:path';
 import type { Batch } from '../codec/batch';
+import type { ClassTable } from '../codec/class-table';
 import type { FrameCodec } from '../codec/frames';
+import type { StorageLevel } from '../plan/storage-level';
 import { BlockWriter } from '../storage/block-writer';
 import { type Block, type Extent, extentsOf, readExtents } from '../storage/blocks';
 import { MemoryAccount } from '../storage/memory-account';
@@ -15,6 +17,7 @@ export interface MapSlice {
 /** The executor, as a task thread sees it. Calls block the thread. */
 export interface TaskHost {
   readonly codec: FrameCodec;
+  readonly classes: ClassTable;
   readonly folder: string;
   /** What one task may hold before it spills. */
   readonly taskMemory: number;
@@ -25,7 +28,14 @@ export interface TaskHost {
   /** `undefined` if no executor can give the block. */
   readCached(name: string): Iterable<Extent> | undefined;
   reserveCache(rdd: number, bytes: number): boolean;
-  putCached(name: string, rdd: number, chunks: readonly Uint8Array[]): void;
+  /** Memory for a block in memory has been reserved. */
+  putCached(name: string, rdd: number, block: Block, level: StorageLevel): void;
+  /** Gives back what was reserved for a block that went elsewhere. */
+  unreserveCache(bytes: number): void;
+  /** The decoded value, which this thread keeps. */
+  broadcastValue(id: number): unknown;
+  /** Tells the driver what accumulators gained while a cached or checkpointed partition was computed. */
+  reportUpdates(block: string, updates: Uint8Array): void;
   /** Throws if the driver has killed the task. */
   checkAlive(): void;
 }

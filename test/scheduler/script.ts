@@ -31,15 +31,15 @@ export class Script {
   phrase(command) {
     switch (command.kind) {
       case 'launch': {
-        const name = letter(command.stage) + command.partition;
+        const name = letter(command.spec.id) + command.partition;
         this.ids.set(name, command.task);
         this.names.set(command.task, name);
         return `run ${name} on ${command.executor}`;
       }
       case 'kill':
         return `kill ${this.names.get(command.task)}`;
-      case 'acceptResult':
-        return `accept ${letter(command.job)}${command.partition}`;
+      case 'accept':
+        return command.job === undefined ? [] : `accept ${letter(command.job)}${command.partition}`;
       case 'completeJob':
         return `complete ${letter(command.job)}`;
       case 'failJob':

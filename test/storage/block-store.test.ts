@@ -10,7 +10,9 @@ function openStore() {
   const [folder, evicted] = [folderWith(), []];
   const store = new BlockStore({ folder, mapOutputBytes: 100, onEvicted: (name) => evicted.push(name) });
   store.cacheLimit = 30;
-  const cache = (name, rdd) => store.reserve(rdd, 10) && store.putCached(name, rdd, [new Uint8Array(10)]) > 0;
+  const cache = (name, rdd) =>
+    store.reserve(rdd, 10) &&
+    store.putCached(name, { kind: 'shared', chunks: [new Uint8Array(10)] }, { rdd, useDisk: false }) > 0;
   return { store, folder, evicted, cache };
 }
 
@@ -35,7 +37,7 @@ test.each([
   const { store, folder } = openStore();
   const writer = new BlockWriter(3, join(folder, 'out'), new MemoryAccount(memory));
   for (let i = 0; i < frames; i++) writer.append(i % 2, new Uint8Array(8).fill(i));
-  store.putMapOutput('shuffle-1-0', writer.finish());
+  store.put('shuffle-1-0', writer.finish());
   const slice = (index) =>
     [...Buffer.concat([...readExtents(store.read('shuffle-1-0', index))])].filter((_, at) => at % 8 === 0);
   expect(slice(1)).toEqual(Array.from({ length: frames / 2 }, (_, i) => i * 2 + 1));

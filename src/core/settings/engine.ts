@@ -21,6 +21,11 @@ export const ENGINE_SETTINGS = {
     "The share of an executor's memory in which its tasks aggregate, sort and join before they spill to disk.",
   ),
   'task.maxFailures': setting(integer(1, 1000), '4', 'How many times one task may fail before its job does.'),
+  'scheduler.mode': setting(
+    oneOf(['FIFO', 'FAIR']),
+    'FIFO',
+    'Who gets a free core when several jobs wait: the oldest, or the one with the fewest running tasks.',
+  ),
   'locality.wait': setting(duration(0), '3s', 'How long a task waits for the executor that has its cached partition.'),
   'driver.maxResultSize': setting(size(0), '1g', 'The most that one action may bring to the driver; 0 for no limit.'),
   'network.timeout': setting(duration(1000), '30s', 'How long an executor may be silent before it counts as lost.'),

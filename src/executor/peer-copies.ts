@@ -1,0 +1,129 @@
+// The blocks that an executor copies for itself: broadcasts, and second copies of cached partitions.
+import { messageOf } from '../core/errors';
+import { createLogger } from '../core/log';
+import { broadcastName } from '../plan/block-names';
+import type { BroadcastMessage, ExecutorMessage, Fetch, Fetcher, Replicate } from '../rpc/messages';
+import type { BlockStore } from '../storage/block-store';
+import { type Block, fileBlock } from '../storage/blocks';
+import { appendToScratch, removeScratch } from '../storage/scratch';
+import type { BroadcastReply } from './thread-protocol';
+
+const log = createLogger('executor');
+
+interface Arrival {
+  readonly done: Promise<BroadcastReply>;
+  finish(reply: BroadcastReply): void;
+  bytes?: Uint8Array;
+}
+
+export class PeerCopies {
+  /** By id. However many tasks want a broadcast, it is asked for once. */
+  private readonly arriving = new Map<number, Arrival>();
+  /** Blocks that are on their way, unless they have been dropped meanwhile. */
+  private readonly wanted = new Set<string>();
+
+  constructor(
+    private readonly store: BlockStore,
+    private readonly fetcher: Fetcher | undefined,
+    private readonly report: (message: ExecutorMessage) => void,
+  ) {}
+
+  async broadcast(id: number): Promise<BroadcastReply> {
+    const [bytes] = (this.store.read(broadcastName(id), 0) ?? []) as Uint8Array[];
+    if (bytes) return { bytes };
+    let arrival = this.arriving.get(id);
+    if (!arrival) {
+      let finish!: Arrival['finish'];
+      const done = new Promise<BroadcastReply>((resolve) => (finish = resolve));
+      this.arriving.set(id, (arrival = { done, finish }));
+      this.wanted.add(broadcastName(id));
+      this.report({ kind: 'wantBroadcast', id, offset: 0 });
+    }
+    return arrival.done;
+  }
+
+  /** The driver's answer: a refusal, a peer to fetch from, or one piece. */
+  async receiveBroadcast({ id, refusal, address, length, offset, piece }: BroadcastMessage): Promise<void> {
+    const arrival = this.arriving.get(id);
+    if (!arrival) return;
+    const block = broadcastName(id);
+    if (refusal === '' && address !== '') {
+      arrival.bytes = await this.fetch(address, block, intoMemory);
+      if (!arrival.bytes) return this.report({ kind: 'wantBroadcast', id, offset: 0 });
+    } else if (refusal === '') {
+      const whole = piece.length === length && piece.buffer instanceof SharedArrayBuffer;
+      arrival.bytes ??= whole ? piece : new Uint8Array(new SharedArrayBuffer(length));
+      if (!whole) arrival.bytes.set(piece, offset);
+      if (offset + piece.length < length)
+        return this.report({ kind: 'wantBroadcast', id, offset: offset + piece.length });
+    }
+    this.arriving.delete(id);
+    const bytes = refusal === '' ? arrival.bytes : undefined;
+    arrival.finish(bytes ? { bytes } : { refusal });
+    const keep = this.wanted.delete(block) && bytes;
+    if (keep) this.store.put(block, { kind: 'shared', chunks: [keep] });
+    this.report(
+      keep ? { kind: 'stored', block, copies: 1, rdd: 0, useMemory: true, useDisk: false } : { kind: 'evicted', block },
+    );
+  }
+
+  async replicate(order: Replicate): Promise<void> {
+    const { block: name, address, rdd, useMemory, useDisk } = order;
+    this.wanted.add(name);
+    let reserved = 0;
+    const path = this.store.newPath();
+    const block = await this.fetch(address, name, async (fetch, length): Promise<Block | undefined> => {
+      if (useMemory && this.store.reserve(rdd, length)) {
+        reserved = length;
+        return { kind: 'shared', chunks: [await intoMemory(fetch, length)] };
+      }
+      return useDisk ? intoFile(fetch, length, path) : undefined;
+    });
+    const keep = this.wanted.delete(name) && block && !this.store.has(name);
+    if (keep) reserved -= this.store.putCached(name, block, order);
+    else removeScratch(path);
+    this.store.unreserve(reserved);
+    if (keep) this.report({ ...order, kind: 'stored', copies: 1 });
+  }
+
+  drop(prefix: string): void {
+    for (const name of this.wanted) if (name.startsWith(prefix)) this.wanted.delete(name);
+  }
+
+  /** `undefined` if the peer fails or lacks the block. */
+  private async fetch<T>(
+    address: string,
+    block: string,
+    read: (fetch: Fetch, length: number) => Promise<T>,
+  ): Promise<T | undefined> {
+    const fetch = (this.fetcher as Fetcher)(address, [block], 0);
+    try {
+      const [length] = await fetch.lengths();
+      return length < 0 ? undefined : await read(fetch, length);
+    } catch (error) {
+      log.info(`Can't copy ${block} from ${address}: ${messageOf(error)}`);
+      return undefined;
+    } finally {
+      fetch.cancel();
+    }
+  }
+}
+
+async function intoMemory(fetch: Fetch, length: number): Promise<Uint8Array> {
+  const bytes = new Uint8Array(new SharedArrayBuffer(length));
+  for (let filled = 0; filled < length;) {
+    const piece = await fetch.read(length - filled);
+    bytes.set(piece, filled);
+    filled += piece.length;
+  }
+  return bytes;
+}
+
+async function intoFile(fetch: Fetch, length: number, path: string): Promise<Block> {
+  for (let left = length; left > 0;) {
+    const piece = await fetch.read(left);
+    appendToScratch(path, piece);
+    left -= piece.length;
+  }
+  return fileBlock(path, length);
+}

@@ -1,0 +1,63 @@
+// Adapters for `mapPartitions`. Each function gets its partition's place, and then an iterator for each parent.
+import { ChertError } from '../../core/errors';
+import type { Place } from '../../plan/operators';
+import { isPromise } from '../stream';
+
+export type Records<T = unknown> = IterableIterator<T>;
+
+export const PARTITION_ADAPTERS = {
+  withIndex: (f: (index: number, records: never) => unknown) => (place: Place, records: never) =>
+    f(place.index, records),
+  glom: () => (_: Place, records: Records) => [[...records]],
+  /** Each run of `width` partitions shares a key. */
+  keyByIndex:
+    (width: number) =>
+    ({ index }: Place, records: Records) =>
+      Array.from(records, (record) => [Math.floor(index / width), record]),
+
+  forItsEffects: (f: (records: never) => unknown) => (_: Place, records: never) => {
+    const result = f(records);
+    return isPromise(result) ? result.then(() => []) : [];
+  },
+
+  zip: () =>
+    function* ({ index }: Place, left: Records, right: Records): Generator<unknown> {
+      for (let count = 0; ; count++) {
+        const [a, b] = [left.next(), right.next()];
+        if (a.done && b.done) return;
+        if (a.done || b.done) {
+          const message = `zip needs partitions of equal lengths, but in partition ${index} only one side has more than ${count} records.`;
+          throw new ChertError('BAD_RECORD', `${message} Use zipWithIndex and join instead.`);
+        }
+        yield [a.value, b.value];
+      }
+    },
+
+  uniqueIds: () =>
+    function* ({ index, count }: Place, records: Records): Generator<unknown> {
+      for (const record of records) {
+        yield [record, index];
+        index += count;
+      }
+    },
+
+  /** From the size of every partition, in order, to `[partition, [first index, size]]`. */
+  offsets: () =>
+    function* (_: Place, sizes: Records<[unknown, number]>): Generator<unknown> {
+      let [partition, offset] = [0, 0];
+      for (const [, size] of sizes) {
+        yield [partition++, [offset, size]];
+        offset += size;
+      }
+    },
+
+  indexes: () =>
+    function* (place: Place, records: Records, offsets: Records<[number, [number, number]]>): Generator<unknown> {
+      const [[, [first, size]]] = offsets;
+      let index = first;
+      for (const record of records) yield [record, index++];
+      if (index === first + size) return;
+      const message = `zipWithIndex counted ${size} records in partition ${place.index}, and then met ${index - first}.`;
+      throw new ChertError('BAD_RECORD', `${message} Cache or checkpoint an RDD that comes out differently each time.`);
+    },
+};
