@@ -4,14 +4,9 @@ import { Files } from 'chert';
 import { sharedContext } from '../support/contexts';
 import { MASTERS } from '../support/processes';
 import { folderWith } from '../support/scratch';
+import { tally } from '../support/tally';
 
 const partitionsOf = (rdd) => rdd.mapPartitions((records) => [[...records]]).collect();
-
-/** Counts the calls that tasks make, through a file. */
-function tally() {
-  const file = join(folderWith({ calls: '' }), 'calls');
-  return { note: (value) => (appendFileSync(file, '.'), value), count: () => readFileSync(file).length };
-}
 
 describe.each(MASTERS)('under %s', (master) => {
   const sc = sharedContext(master);

@@ -13,8 +13,8 @@ import { only, RddActions } from './actions';
 const ERROR_OF_ONE_REGISTER = 1.054;
 const MIN_RELATIVE_SD = 0.001;
 
-type Merge<T> = (a: T, b: T) => NoInfer<T> | TupleHint;
-type Add<U, T> = (total: U, record: T) => NoInfer<U> | TupleHint;
+type Merge<T> = (a: T, b: T) => T | TupleHint;
+type Add<U, T> = (total: U, record: T) => U | TupleHint;
 
 export abstract class RddAggregates<T> extends RddActions<T> {
   /** The number of records. */

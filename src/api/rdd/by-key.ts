@@ -63,8 +63,8 @@ export abstract class RddByKey<T> extends RddNumbers<T> {
   aggregateByKey<K, V, U>(
     this: RDD<Pair<K, V>>,
     zeroValue: U | TupleHint,
-    seqFunc: (total: U, value: V) => NoInfer<U> | TupleHint,
-    combFunc: Merge<U>,
+    seqFunc: (total: U, value: V) => U | TupleHint,
+    combFunc: (a: U, b: U) => U | TupleHint,
     numPartitions?: Partitions,
     partitionFunc?: PartitionFunc<K>,
   ): RDD<[K, U]> {

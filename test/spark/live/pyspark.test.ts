@@ -9,7 +9,13 @@ test('PySpark gives the recorded answers', async () => {
   expect(await run(join(__dirname, '../install'), [])).toMatchObject({ code: 0 });
   const folder = folderWith({ 'pipelines.json': JSON.stringify(PIPELINES) });
   const python = join(ROOT, '.cache/spark/bin/python');
-  const env = { ...process.env, SPARK_LOCAL_IP: '127.0.0.1', PYSPARK_PYTHON: python, PYTHONDONTWRITEBYTECODE: '1' };
+  const env = {
+    ...process.env,
+    SPARK_LOCAL_IP: '127.0.0.1',
+    PYSPARK_PYTHON: python,
+    PYTHONDONTWRITEBYTECODE: '1',
+    PYTHONHASHSEED: '0',
+  };
   const { code, stderr } = await run(
     python,
     [join(__dirname, '../run_pipelines.py'), 'pipelines.json', 'answers.jsonl'],
