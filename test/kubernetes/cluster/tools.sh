@@ -1,0 +1,48 @@
+# Installs what the test cluster is made of: Debian's container runtime, and Kubernetes and Helm built from source.
+# shellcheck shell=bash
+
+readonly KUBERNETES_MINOR=37.2 HELM_VERSION=4.3.2
+readonly TOOLS=${XDG_CACHE_HOME:-$HOME/.cache}/chert-cluster/1.$KUBERNETES_MINOR
+
+install_debian_packages() {
+  local package missing=()
+  for package in buildah containerd containernetworking-plugins etcd-server iproute2 iptables mmdebstrap nftables runc; do
+    dpkg-query --show --showformat '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  apt-get -qq update
+  DEBIAN_FRONTEND=noninteractive apt-get -qq install --yes "${missing[@]}" >/dev/null
+}
+
+# Compiling is most of a cold run. Leaving out debug data and letting the compiler use more memory shortens it.
+go_quickly() {
+  local verb=$1 stamp=$2
+  shift 2
+  CGO_ENABLED=0 GOGC=400 GOBIN=$TOOLS/bin go "$verb" -gcflags all=-dwarf=false -ldflags "-s -w $stamp" "$@"
+}
+
+build_kubernetes() (
+  local program programs=(kube-apiserver kube-controller-manager kube-proxy kube-scheduler kubelet)
+  command -v kubectl >/dev/null || programs+=(kubectl)
+  rm -rf "$TOOLS/module"
+  mkdir -p "$TOOLS/module"
+  cd "$TOOLS/module" || exit
+  go mod init chert-cluster 2>/dev/null
+
+  # Upstream points its staging modules at folders of its own repository; outside it, each needs its released version.
+  local release=k8s.io/kubernetes@v1.$KUBERNETES_MINOR staged edits=()
+  for staged in $(sed -nE 's|^\s*(k8s\.io/\S+) v0\.0\.0( .*)?$|\1|p' "$(go list -m -f '{{.GoMod}}' "$release")"); do
+    edits+=("-replace=$staged=$staged@v0.$KUBERNETES_MINOR")
+  done
+  for program in "${programs[@]}"; do edits+=("-tool=k8s.io/kubernetes/cmd/$program"); done
+  go mod edit -require="$release" "${edits[@]}"
+  go_quickly install "-X k8s.io/component-base/version.gitVersion=v1.$KUBERNETES_MINOR" -mod=mod tool
+)
+
+install_tools() {
+  install_debian_packages &
+  local debian=$!
+  [[ -x $TOOLS/bin/kubelet ]] || build_kubernetes
+  [[ -x $TOOLS/bin/helm ]] || go_quickly install '' "helm.sh/helm/v4/cmd/helm@v$HELM_VERSION"
+  wait "$debian"
+}
