@@ -19,6 +19,7 @@ const layers = [
   ['plan'],
   ['closure'],
   ['codec'],
+  ['kubernetes'],
   ['core'],
 ];
 
