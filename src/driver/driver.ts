@@ -64,6 +64,7 @@ export class Driver {
       lost: (executor, reason) => this.handle({ kind: 'executorLost', executor, reason }),
       message: (session, message) => this.receive(session, message),
       failed: (error) => this.refuseJobs(error),
+      workload: () => this.scheduler.workload(),
     });
     this.launcher = new Launcher(this.scheduler, this.pool, this.codec);
     this.pool.start();

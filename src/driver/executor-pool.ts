@@ -3,6 +3,7 @@ import type { ChertError } from '../core/errors';
 import { createLogger } from '../core/log';
 import type { Settings } from '../core/settings/settings';
 import type { DriverMessage, ExecutorMessage } from '../rpc/messages';
+import type { Workload } from '../scheduler/protocol';
 import type { ExecutorProvider, ProvidedExecutor } from './executor-provider';
 
 /** Heartbeats within one `network.timeout`. */
@@ -24,6 +25,7 @@ export interface PoolListener {
   lost(id: string, reason: string): void;
   message(session: Session, message: ExecutorMessage): void;
   failed(error: ChertError): void;
+  workload(): Workload;
 }
 
 export class ExecutorPool {
@@ -46,6 +48,8 @@ export class ExecutorPool {
     this.provider.start({
       added: (executor) => this.add(executor),
       lost: (id, reason) => this.lose(id, reason),
+      released: (id) => this.lose(id, 'it was idle', 'debug'),
+      workload: () => this.listener.workload(),
       failed: (error) => this.listener.failed(error),
     });
   }
@@ -99,12 +103,12 @@ export class ExecutorPool {
     this.listener.added(session);
   }
 
-  private lose(id: string, reason: string): void {
+  private lose(id: string, reason: string, level: 'warn' | 'debug' = 'warn'): void {
     const session = this.sessions.get(id);
     if (!session) return;
     this.sessions.delete(id);
     session.link.close();
-    log.warn(`Executor ${id} was lost: ${reason}. Its work will be done again.`);
+    log[level](`Executor ${id} was lost: ${reason}. Its work will be done again.`);
     this.listener.lost(id, reason);
   }
 

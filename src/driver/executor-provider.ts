@@ -1,6 +1,7 @@
 // Where a driver gets its executors: threads, processes or pods.
 import type { ChertError } from '../core/errors';
 import type { LinkToExecutor } from '../rpc/messages';
+import type { Workload } from '../scheduler/protocol';
 
 export interface ProvidedExecutor {
   /** Never used again for another. */
@@ -15,6 +16,9 @@ export interface ProviderListener {
   added(executor: ProvidedExecutor): void;
   /** May come for an executor that was never added, or that is lost already. */
   lost(id: string, reason: string): void;
+  /** The provider is giving back an executor that is not in use. */
+  released(id: string): void;
+  workload(): Workload;
   /** There will be no more executors. Every job fails with this. */
   failed(error: ChertError): void;
 }

@@ -17,6 +17,8 @@ export interface ServeOptions extends Omit<ExecutorOptions, 'fetcher'> {
   /** 0 for any free one. */
   readonly port: number;
   readonly credentials: Credentials;
+  /** Set where something else ends an executor whose driver never calls, as the operator does. */
+  readonly waitsForever?: boolean;
 }
 
 /** Resolves with the address once it listens. The process exits, and `folder` goes, when the driver does. */
@@ -27,7 +29,7 @@ export async function serveExecutor(options: ServeOptions): Promise<string> {
     log.info(`Executor ${options.id} is exiting: ${reason}.`);
     process.exit(code);
   };
-  const orphaned = setTimeout(() => exit('no driver has called', 1), DRIVER_WAIT_MS);
+  const orphaned = options.waitsForever ? undefined : setTimeout(() => exit('no driver has called', 1), DRIVER_WAIT_MS);
   const { address } = await listenAsExecutor(options, options.credentials, {
     read: (block, slice) => executor.store.read(block, slice),
     attach(link) {

@@ -7,6 +7,10 @@ export class CacheDirectory {
     return [...(this.holders.get(block) ?? [])];
   }
 
+  allHolders(): string[] {
+    return [...this.holders.values()].flatMap((holders) => [...holders]);
+  }
+
   /** The holders of the first of `blocks` that has any. */
   preferredFor(blocks: readonly string[]): string[] {
     const block = blocks.find((name) => this.holders.has(name));

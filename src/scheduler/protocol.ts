@@ -79,6 +79,14 @@ export type Command =
   /** Asks for a `timePassed` at this time, in place of any earlier request. */
   | { readonly kind: 'wakeAt'; readonly time: number };
 
+export interface Workload {
+  readonly tasksDone: number;
+  /** Those that run or could: tasks of stages that wait for others are not counted. */
+  readonly tasksLeft: number;
+  /** The executors that run a task, or hold a shuffle output or a cached block. */
+  inUse(): ReadonlySet<string>;
+}
+
 export interface SchedulerOptions {
   readonly maxFailures: number;
   readonly localityWait: number;

@@ -3,7 +3,16 @@ import { parentsFirst } from '../plan/lineage';
 import { rddPrefix, shufflePrefix } from '../plan/operators';
 import { CacheDirectory } from './cache-directory';
 import { type Demand, demandOf } from './demand';
-import type { Command, Event, JobFailure, JobSpec, SchedulerOptions, StageSpec, TaskFailure } from './protocol';
+import type {
+  Command,
+  Event,
+  JobFailure,
+  JobSpec,
+  SchedulerOptions,
+  StageSpec,
+  TaskFailure,
+  Workload,
+} from './protocol';
 import { type ExecutorState, type Output, StageState, type Task } from './state';
 import { TaskQueue } from './task-queue';
 
@@ -24,6 +33,7 @@ export class Scheduler {
   /** Set when jobs came or went, or a stage was completed or lost outputs. */
   private demandChanged = false;
   private nextTask = 0;
+  private tasksDone = 0;
   private wakeTime: number | undefined;
   private commands: Command[] = [];
 
@@ -45,6 +55,18 @@ export class Scheduler {
   /** For a stage that is in demand. */
   specOf(stage: number): StageSpec | undefined {
     return this.demand.get(this.stages.get(stage) as StageState)?.spec;
+  }
+
+  workload(): Workload {
+    const waiting = [...this.queues.values()].reduce((sum, queue) => sum + queue.size, 0);
+    const inUse = (): Set<string> => {
+      const ids = new Set([...this.cache.allHolders(), ...[...this.tasks.values()].map((task) => task.executor.id)]);
+      for (const stage of this.stages.values()) {
+        if (!stage.job) for (const { executor } of stage.outputs.values()) ids.add(executor);
+      }
+      return ids;
+    };
+    return { tasksDone: this.tasksDone, tasksLeft: waiting + this.tasks.size, inUse };
   }
 
   private apply(event: Event): void {
@@ -145,6 +167,7 @@ export class Scheduler {
   private succeed({ id, stage, partition, executor }: Task, checksum: number): void {
     stage.outputs.set(partition, { executor: executor.id, task: id, visibleFrom: this.nextTask });
     stage.version++;
+    this.tasksDone++;
     if (stage.complete) this.demandChanged = true;
     if (stage.job) {
       this.emit({ kind: 'acceptResult', job: stage.job.id, partition });
