@@ -1,0 +1,104 @@
+// What to create and delete so that a job's pods match its status, and when to look again.
+import { isFinished } from '../../kubernetes/chert-job';
+import type { JobStatus, Run } from '../../kubernetes/job-status';
+import type { Role } from '../../kubernetes/pod-contract';
+import type { Pod, PodDraft } from '../../kubernetes/resources';
+import { type Attempt, buildDriverPod, buildExecutorPod } from '../pods/build-pod';
+import { executorName } from '../pods/names';
+import { attemptOf, hasEnded, idOf, isDeleting, isRunning, isScheduled, isTerminal, roleOf } from '../pods/pod-state';
+import { isNoted, replaceAt } from './executor-losses';
+import { after, isOver, podsOfAttempt, type Situation, targetOf } from './situation';
+
+export type Action =
+  | { readonly kind: 'create-pod'; readonly role: Role; readonly pod: PodDraft }
+  | { readonly kind: 'create-secret'; readonly attempt: Attempt }
+  /** With `ifUnchanged`, the API server refuses if the pod has moved on from what was seen. */
+  | { readonly kind: 'delete-pod'; readonly pod: Pod; readonly ifUnchanged?: boolean }
+  /** Ends its containers, and keeps the pod for its log. */
+  | { readonly kind: 'stop-pod'; readonly pod: Pod }
+  | { readonly kind: 'delete-job' };
+
+/** Keeps one large job from holding a worker for long. Each new pod brings another pass. */
+const MAX_CREATIONS_PER_PASS = 16;
+/** Drivers of failed attempts are kept for their logs, this many attempts back. */
+const KEPT_ATTEMPTS = 2;
+
+export function nextActions(situation: Situation, status: JobStatus): Action[] {
+  if (situation.now >= after(status.completionTime, situation.spec.ttlSecondsAfterFinished))
+    return [{ kind: 'delete-job' }];
+  const leftovers = situation.pods.filter(
+    (pod) => !isDeleting(pod) && !(status.run && attemptOf(pod) === status.attempt),
+  );
+  return [
+    ...leftovers.flatMap((pod) => retire(pod, status)),
+    ...(status.run ? sustain(situation, status, status.run) : []),
+  ];
+}
+
+/** The next moment at which the passing of time alone may change something. */
+export function nextDeadline({ spec, pods, refusal, yieldAfterSeconds, now }: Situation, status: JobStatus): number {
+  const { run } = status;
+  const moments = isFinished(status)
+    ? [after(status.completionTime, spec.ttlSecondsAfterFinished)]
+    : [
+        after(status.startTime, spec.activeDeadlineSeconds),
+        ...[0, yieldAfterSeconds, spec.startDeadlineSeconds].map((seconds) => after(run?.startTime, seconds)),
+        ...pods.filter((pod) => roleOf(pod) === 'driver').map((pod) => after(pod.metadata.deletionTimestamp, 0)),
+        run ? replaceAt(run) : Infinity,
+        refusal?.retryAt ?? Infinity,
+      ];
+  return Math.min(...moments.filter((moment) => moment > now));
+}
+
+/** Disposes of a pod that has no part in a running attempt. */
+function retire(pod: Pod, status: JobStatus): Action[] {
+  const recent = attemptOf(pod) >= (status.attempt ?? 0) - KEPT_ATTEMPTS;
+  const hasLog = hasEnded(pod) || (isRunning(pod) && isFinished(status));
+  if (roleOf(pod) !== 'driver' || !recent || !hasLog) return [{ kind: 'delete-pod', pod }];
+  const stillBusy = !isTerminal(pod) && pod.status?.containerStatuses?.some(({ state }) => !state?.terminated);
+  return stillBusy && pod.spec?.activeDeadlineSeconds !== 1 ? [{ kind: 'stop-pod', pod }] : [];
+}
+
+function sustain(situation: Situation, status: JobStatus, run: Run): Action[] {
+  const { job, spec, pods, refusal, now } = situation;
+  const attempt: Attempt = { job, spec, number: status.attempt ?? 0, image: run.image };
+  const { driver, live, ended } = podsOfAttempt(pods, attempt.number);
+  const mayCreate = now >= (refusal?.retryAt ?? 0);
+
+  if (!driver) {
+    const predecessorLives = pods.some((pod) => roleOf(pod) === 'driver' && !isOver(pod, now));
+    const due = mayCreate && now >= after(run.startTime, 0) && !predecessorLives;
+    return due ? [{ kind: 'create-pod', role: 'driver', pod: buildDriverPod(attempt) }] : [];
+  }
+
+  const actions: Action[] = [];
+  // A job that never gets a node needs no keys, and making them is the dearest step of starting one.
+  if (mayCreate && isScheduled(driver) && !isRunning(driver)) actions.push({ kind: 'create-secret', attempt });
+
+  const missing = targetOf(run) - live.length;
+  for (const pod of ended) if (missing <= 0 || isNoted(run, idOf(pod))) actions.push({ kind: 'delete-pod', pod });
+
+  for (const pod of live) if (run.discarded?.includes(idOf(pod))) actions.push({ kind: 'delete-pod', pod });
+
+  // Only the driver knows which running executors are idle. It hangs up on those, and they exit.
+  const unstarted = live
+    .filter((pod) => !isRunning(pod))
+    .sort((a, b) => Number(isScheduled(a)) - Number(isScheduled(b)));
+  for (const pod of unstarted.slice(0, Math.max(0, -missing)))
+    actions.push({ kind: 'delete-pod', pod, ifUnchanged: true });
+
+  if (mayCreate && now >= replaceAt(run) && !isDeleting(driver)) {
+    for (const slot of freeSlots(attempt, pods, Math.min(missing, MAX_CREATIONS_PER_PASS))) {
+      actions.push({ kind: 'create-pod', role: 'executor', pod: buildExecutorPod(attempt, slot) });
+    }
+  }
+  return actions;
+}
+
+/** Always the lowest, so that two leaders who each miss the same executor create the same pod. */
+function freeSlots({ job, number }: Attempt, pods: readonly Pod[], count: number): number[] {
+  const taken = new Set(pods.map(({ metadata }) => metadata.name));
+  const slots: number[] = [];
+  for (let slot = 1; slots.length < count; slot++) if (!taken.has(executorName(job, number, slot))) slots.push(slot);
+  return slots;
+}

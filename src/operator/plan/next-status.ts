@@ -1,0 +1,196 @@
+// The life of a job: from what is there now, the status that it should have.
+import { isFinished } from '../../kubernetes/chert-job';
+import type { JobStatus, Run } from '../../kubernetes/job-status';
+import { driverName } from '../pods/names';
+import {
+  attemptOf,
+  endingOf,
+  isDeleting,
+  isRunning,
+  isScheduled,
+  type Obstacle,
+  obstacleOf,
+  roleOf,
+} from '../pods/pod-state';
+import { isHopeless, noteLosses } from './executor-losses';
+import { GIVING_WAY } from './queues';
+import { after, type AttemptPods, isOver, podsOfAttempt, type Situation, targetOf, timestamp } from './situation';
+
+interface Outcome {
+  readonly reason: string;
+  readonly message: string;
+  readonly exitCode?: number;
+}
+
+const MAX_RETRY_BACKOFF_SECONDS = 60;
+
+export function nextStatus(situation: Situation): JobStatus {
+  const { job, spec, verdict, now } = situation;
+  const status = job.status ?? {};
+  if (isFinished(status)) return status;
+
+  // What the driver has achieved comes before anything that would stop it.
+  const concluded = status.run && conclude(situation, status, status.run);
+  if (concluded) return concluded;
+  if (spec.suspend) {
+    const message = 'The job is suspended. It starts over when spec.suspend is unset.';
+    return { ...withoutRun(status), phase: 'Suspended', reason: 'Suspended', message, startTime: undefined };
+  }
+  if (now >= after(status.startTime, spec.activeDeadlineSeconds)) {
+    const message = `The job took longer than its ${spec.activeDeadlineSeconds} s. Raise spec.activeDeadlineSeconds (--timeout).`;
+    return finish(status, { reason: 'DeadlineExceeded', message }, now);
+  }
+  if (status.run) return supervise(situation, status, status.run);
+
+  if (verdict?.kind === 'wait') return { ...status, phase: 'Queued', reason: verdict.reason, message: verdict.message };
+  if (verdict?.kind !== 'admit' || verdict.attempt !== (status.attempt ?? 0) + 1) return status;
+  return beginAttempt(situation, status, {
+    startTime: timestamp(now),
+    image: spec.image,
+    allowedExecutors: verdict.executors,
+  });
+}
+
+const STARTING = { reason: 'Starting', message: 'The driver and its first executor are starting.' };
+
+function beginAttempt({ job }: Situation, status: JobStatus, run: Run): JobStatus {
+  const attempt = (status.attempt ?? 0) + 1;
+  const startTime = status.startTime ?? run.startTime;
+  const driverPod = driverName(job, attempt);
+  return {
+    ...status,
+    ...STARTING,
+    phase: 'Pending',
+    startTime,
+    attempt,
+    driverPod,
+    executors: 0,
+    progress: undefined,
+    run,
+  };
+}
+
+function withoutRun(status: JobStatus): JobStatus {
+  return { ...status, run: undefined, executors: 0 };
+}
+
+/** The one way to finish, so that each ending has its time and its condition. */
+function finish(status: JobStatus, { reason, message, exitCode }: Outcome, now: number): JobStatus {
+  const [phase, type] = reason === 'Completed' ? (['Succeeded', 'Complete'] as const) : (['Failed', 'Failed'] as const);
+  const completionTime = timestamp(now);
+  const conditions = [{ type, status: 'True', reason, message, lastTransitionTime: completionTime }];
+  return { ...withoutRun(status), phase, reason, message, exitCode, completionTime, conditions };
+}
+
+/** If the driver is no more, what follows from that. */
+function conclude(situation: Situation, status: JobStatus, run: Run): JobStatus | undefined {
+  const { spec, pods, departedDriver, now } = situation;
+  const [present, departed] = [podsOfAttempt(pods, status.attempt).driver, departedDriver].map((pod) =>
+    pod && attemptOf(pod) === status.attempt && (run.driverUid ?? pod.metadata.uid) === pod.metadata.uid
+      ? pod
+      : undefined,
+  );
+  if (present && !isOver(present, now)) return undefined;
+
+  const driver = present ?? departed;
+  if (!driver) {
+    // No code runs before `driverUid` is set, so until then a missing driver can simply be created.
+    if (run.driverUid === undefined) return undefined;
+    const message =
+      'The driver pod was deleted while no operator was watching. It may have finished its work, so it is not run again. ' +
+      'Check the output, and create the job anew if need be.';
+    return finish(status, { reason: 'OutcomeUnknown', message }, now);
+  }
+
+  const ending = endingOf(driver);
+  const outcome = { ...ending, message: `The driver ${ending.message}` };
+  const retries = (status.retries ?? 0) + 1;
+  if (ending.reason === 'Completed' || retries > spec.backoffLimit) return finish(status, outcome, now);
+
+  const startTime = timestamp(now + Math.min(2 ** (retries - 1), MAX_RETRY_BACKOFF_SECONDS) * 1000);
+  const next = beginAttempt(situation, status, { startTime, image: run.image, allowedExecutors: run.allowedExecutors });
+  return {
+    ...next,
+    retries,
+    reason: 'Retrying',
+    message: `Retry ${retries} of ${spec.backoffLimit}. ${outcome.message}`,
+  };
+}
+
+/** The status of an attempt whose driver is yet to come, or alive. */
+function supervise(situation: Situation, status: JobStatus, known: Run): JobStatus {
+  const { spec, verdict, refusal, now } = situation;
+  if (refusal?.invalid) {
+    const message = `Kubernetes refused the ${refusal.role} pod. Correct spec.${refusal.role}. ${refusal.message}`;
+    return finish(status, { reason: 'InvalidSpec', message }, now);
+  }
+
+  const pods = podsOfAttempt(situation.pods, status.attempt);
+  const allowedExecutors = verdict?.kind === 'admit' ? verdict.executors : known.allowedExecutors;
+  const run = noteLosses({ ...known, allowedExecutors }, pods, now);
+  const lastLoss = `The last one ${run.losses?.at(-1)?.message}`;
+  if (isHopeless(run)) {
+    const message = `${run.failuresInARow} executors failed in a row. ${lastLoss}`;
+    return finish(status, { reason: 'ExecutorsFailed', message }, now);
+  }
+
+  // The job's code may start once an executor has a node, since from then on it is sure of the room to finish.
+  const { driver, live } = pods;
+  const driverUid =
+    run.driverUid ?? (driver && !isDeleting(driver) && live.some(isScheduled) ? driver.metadata.uid : undefined);
+  if (verdict?.kind === 'yield' && driverUid === undefined && run.starvedIn) {
+    return {
+      ...withoutRun(status),
+      ...GIVING_WAY,
+      phase: 'Queued',
+      yielded: true,
+      startTime: status.retries ? status.startTime : undefined,
+    };
+  }
+
+  const obstacle = findObstacle(situation, pods, run);
+  const executors = live.filter(isRunning).length;
+  const running = status.phase === 'Running' || (driverUid !== undefined && (executors > 0 || targetOf(run) === 0));
+  const failing = run.failuresInARow
+    ? { reason: 'ExecutorsFailing', message: `Executors are failing. ${lastLoss}` }
+    : undefined;
+  const retrying = status.reason === 'Retrying' ? { reason: status.reason, message: status.message } : undefined;
+  const calm = running ? { reason: 'Running', message: 'The job is running.' } : (retrying ?? STARTING);
+  const { reason, message } = obstacle ?? failing ?? calm;
+
+  if (!running && now >= after(run.startTime, spec.startDeadlineSeconds)) {
+    const late = `The job did not start within ${spec.startDeadlineSeconds} s (spec.startDeadlineSeconds). ${message}`;
+    return finish(status, { reason: 'StartDeadlineExceeded', message: late }, now);
+  }
+
+  const starving =
+    driverUid === undefined && driver && isRunning(driver) && now >= after(run.startTime, situation.yieldAfterSeconds);
+  const starvedIn = starving ? obstacle?.noRoomIn : undefined;
+  return {
+    ...status,
+    phase: running ? 'Running' : 'Pending',
+    reason,
+    message,
+    executors,
+    run: { ...run, driverUid, starvedIn },
+  };
+}
+
+/** The first thing that keeps a pod of this attempt from running. */
+function findObstacle(
+  { refusal, mountFailures }: Situation,
+  { driver, live }: AttemptPods,
+  run: Run,
+): Obstacle | undefined {
+  const subject = { driver: 'The driver', executor: 'An executor' };
+  for (const pod of driver ? [driver, ...live] : []) {
+    const obstacle = obstacleOf(pod, mountFailures.get(pod.metadata.uid));
+    if (obstacle) return { ...obstacle, message: `${subject[roleOf(pod)]} ${obstacle.message}` };
+  }
+  if (!refusal || (refusal.role === 'executor' && live.length >= targetOf(run))) return undefined;
+  return {
+    reason: 'FailedCreate',
+    message: `${subject[refusal.role]} can't be created: ${refusal.message}`,
+    noRoomIn: refusal.message.includes('exceeded quota') ? 'namespace' : undefined,
+  };
+}
