@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
+import { addJobCommands } from './kubernetes/commands';
 import { exitWith } from './report-error';
 import { addSubmitCommand } from './submit';
 
@@ -17,4 +18,5 @@ const program = new Command('chert')
   .enablePositionalOptions()
   .showHelpAfterError('Run it with --help for the commands and flags.');
 addSubmitCommand(program);
+addJobCommands(program);
 program.parseAsync().catch(exitWith);

@@ -1,4 +1,5 @@
 // Chooses the provider of executors for a master.
+import { createRequire } from 'node:module';
 import { parseMaster } from '../core/master';
 import type { Settings } from '../core/settings/settings';
 import type { ExecutorProvider } from './executor-provider';
@@ -12,5 +13,11 @@ export function createProvider(settings: Settings): ExecutorProvider {
       return new ThreadProvider(master.threads, settings);
     case 'local-cluster':
       return new ProcessProvider(master, settings);
+    case 'k8s': {
+      const pods = createRequire(__filename)(
+        './kubernetes/create-provider',
+      ) as typeof import('./kubernetes/create-provider');
+      return pods.createPodProvider(master.server, settings);
+    }
   }
 }
