@@ -42,8 +42,8 @@ assemble_base_image() {
 }
 
 # The build itself has no network. Its `npm ci` finds every package in a cache that is filled out here.
-build_image() {
-  local repository=$1 name=$2 cache=$TOOLS/npm-cache
+build_images() {
+  local repository=$1 cache=$TOOLS/npm-cache
   buildah images --quiet "$BASE_IMAGE" &>/dev/null || assemble_base_image
   if ! cmp --silent "$repository/package-lock.json" "$cache/filled-for.json"; then
     install -D --target-directory "$STATE/fill" "$repository/package.json" "$repository/package-lock.json"
@@ -52,7 +52,10 @@ build_image() {
     rm -rf "$STATE/fill"
   fi
   printf '%s\n' offline=true audit=false >"$STATE/npmrc"
-  buildah build --quiet --layers --pull-never --network=none --tag "$name" \
-    --volume "$cache:/root/.npm" --volume "$STATE/npmrc:/root/.npmrc:ro" "$repository" >/dev/null
-  give_to_node "$name"
+  local build=(buildah build --quiet --layers --pull-never --network=none)
+  "${build[@]}" --volume "$cache:/root/.npm" --volume "$STATE/npmrc:/root/.npmrc:ro" \
+    --tag localhost/chert:test "$repository" >/dev/null
+  "${build[@]}" --tag localhost/chert-extended:test "$repository/test/kubernetes/fixtures/extended-image" >/dev/null
+  give_to_node localhost/chert:test
+  give_to_node localhost/chert-extended:test
 }
