@@ -14,7 +14,7 @@ const count = (min: number, max = 2 ** 31 - 1): z.ZodInt => z.int().min(min).max
 const words = z.record(z.string(), z.string());
 const objects = z.array(z.looseObject({}));
 
-export const cpuQuantity = z.union([count(0), z.string().regex(CPU_PATTERN)]);
+const cpuQuantity = z.union([count(0), z.string().regex(CPU_PATTERN)]);
 export const MEMORY_PATTERN = '^[0-9]+([.][0-9]+)?[MGT]i?$';
 
 const template = z

@@ -11,9 +11,11 @@ const SUFFIXES: Record<string, number> = {
 };
 
 /** Gives 0 for what is not a quantity: the API server refuses such a pod, and says why better. */
-export function parseQuantity(quantity: string | number): number {
+export function parseQuantity(quantity: unknown): number {
+  if (typeof quantity !== 'string' && typeof quantity !== 'number') return 0;
   const match = /^\+?([\d.]+(?:[eE][-+]?\d+)?)([a-zA-Z]{0,2})$/.exec(String(quantity));
-  return (match && Number(match[1]) * SUFFIXES[match[2]]) || 0;
+  const amount = match ? Number(match[1]) * SUFFIXES[match[2]] : 0;
+  return amount < 2 ** 63 ? amount : 0;
 }
 
 export function parseResources({

@@ -1,5 +1,5 @@
 // What this replica knows of jobs and their pods. A standby keeps one too, to answer drivers and to take over at once.
-import { EventEmitter } from 'node:events';
+import { EventEmitter, setMaxListeners } from 'node:events';
 import type { KubeApi } from '../kubernetes/api-client';
 import type { ChertJob } from '../kubernetes/chert-job';
 import { type Change, type Collection, Informer } from '../kubernetes/informer';
@@ -43,6 +43,7 @@ export class ClusterView extends EventEmitter<{ job: [key: string]; pods: [key: 
 
   /** Lists everything, and then follows it until `signal` aborts. */
   async start(signal: AbortSignal): Promise<void> {
+    setMaxListeners(0, signal);
     await this.refresh();
     for (const { jobs, pods, mounts } of this.scopes.values()) {
       await mounts.list();
@@ -105,10 +106,10 @@ export class ClusterView extends EventEmitter<{ job: [key: string]; pods: [key: 
     this.emit('pods', jobKeyOf(pod));
   }
 
-  private onMount({ kind, object: { involvedObject, message = '' } }: Change<Event & Stored>): void {
+  private onMount({ kind, object: { involvedObject, message = '', count = 1 } }: Change<Event & Stored>): void {
     const { uid = '', namespace } = involvedObject;
     // The attempt's own Secret is made when the pod is scheduled, so the kubelet may be a moment ahead of it.
-    if (message.includes('"chert-launch"')) return;
+    if (message.includes('"chert-launch"') && count <= 3) return;
     if (kind === 'deleted') this.mountFailures.delete(uid);
     else this.mountFailures.set(uid, message);
     const pod = this.scopeOf(namespace)?.pods.get(keyOf(involvedObject));

@@ -3,9 +3,15 @@ import { readFileSync } from 'node:fs';
 import { z } from 'zod';
 import { ChertError } from '../core/errors';
 import { LOG_LEVELS } from '../core/log';
-import { cpuQuantity, defaultableSpec, MEMORY_PATTERN } from '../kubernetes/job-spec';
+import { CPU_PATTERN } from '../core/settings/kubernetes';
+import { defaultableSpec, MEMORY_PATTERN } from '../kubernetes/job-spec';
 
-const queue = z.strictObject({ cpu: cpuQuantity, memory: z.string().regex(new RegExp(MEMORY_PATTERN)) }).partial();
+const queue = z
+  .strictObject({
+    cpu: z.union([z.number().min(0), z.string().regex(CPU_PATTERN)]),
+    memory: z.string().regex(new RegExp(MEMORY_PATTERN)),
+  })
+  .partial();
 
 /** The part that comes straight from the chart's values. */
 export const policy = z.strictObject({

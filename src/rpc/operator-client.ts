@@ -4,6 +4,7 @@ import * as grpc from '@grpc/grpc-js';
 import { messageOf } from '../core/errors';
 import { createLogger } from '../core/log';
 import { channelCredentials, channelOptions } from './credentials';
+import { shakeHands } from './handshake';
 import { type Caller, metadataOf, OPERATOR, operatorCredentials, type Report, type Roster } from './operator-protocol';
 
 export interface OperatorAccess extends Caller {
@@ -18,14 +19,12 @@ const WARN_AFTER_FAILURES = 30;
 
 export class OperatorClient {
   private readonly closing = new AbortController();
-  private channel: grpc.Client;
+  private channel?: Promise<grpc.Client>;
   private unsent?: Report;
   private sending?: Promise<void>;
   private watching?: grpc.ClientReadableStream<Roster>;
 
-  constructor(private readonly access: OperatorAccess) {
-    this.channel = this.open();
-  }
+  constructor(private readonly access: OperatorAccess) {}
 
   /** Resolves when this report, or a later one, is stored; or when the client is closed. */
   tell(report: Report): Promise<void> {
@@ -69,32 +68,37 @@ export class OperatorClient {
   close(): void {
     this.closing.abort();
     this.watching?.cancel();
-    this.channel.close();
+    this.hangUp();
   }
 
   private async persist(attempt: (channel: grpc.Client, succeeded: () => void) => Promise<void>): Promise<void> {
     const { signal } = this.closing;
     for (let failures = 0; !signal.aborted;) {
-      const { channel } = this;
+      const channel = (this.channel ??= this.open());
       try {
-        return await attempt(channel, () => (failures = 0));
+        return await attempt(await channel, () => (failures = 0));
       } catch (error) {
         if (signal.aborted) return;
         log[++failures === WARN_AFTER_FAILURES ? 'warn' : 'debug'](
           `The operator doesn't answer; still trying. ${messageOf(error)}`,
         );
         // A new connection goes through the Service anew, and so perhaps to a healthier replica.
-        if (this.channel === channel && (error as grpc.ServiceError).code !== grpc.status.ABORTED) {
-          channel.close();
-          this.channel = this.open();
-        }
+        if (this.channel === channel && (error as grpc.ServiceError).code !== grpc.status.ABORTED) this.hangUp();
       }
       await sleep(Math.min(10 * 2 ** failures, MAX_PAUSE_MS), undefined, { signal, ref: false }).catch(() => {});
     }
   }
 
-  private open(): grpc.Client {
+  private hangUp(): void {
+    this.channel?.then((client) => client.close()).catch(() => {});
+    this.channel = undefined;
+  }
+
+  private async open(): Promise<grpc.Client> {
     const credentials = operatorCredentials({ cert: this.access.ca });
+    // grpc-js can't give up a connection that gets no answer, and that would keep a finished job from exiting.
+    await shakeHands(this.access.address, credentials, ANSWER_TIMEOUT_MS, this.closing.signal);
+    this.closing.signal.throwIfAborted();
     return new grpc.Client(this.access.address, channelCredentials(credentials), {
       ...channelOptions(credentials),
       'grpc.keepalive_time_ms': 10_000,

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { eventually, EXTENDED_IMAGE, IMAGE, ROOT } from './support/cluster';
+import { eventually, EXTENDED_IMAGE, IMAGE, RESTRICTED, ROOT } from './support/cluster';
 import { HELD_IN_DRIVER, HELD_IN_TASKS, PRELUDE, SUM, SUM_OUTPUT } from './support/programs';
 import { useRelease } from './support/release';
 
@@ -36,15 +36,9 @@ describe('a ChertJob', () => {
 
   test.concurrent('runs from a URL, and keeps the secret parts of a bad one out of its status', async () => {
     const serve = `require('http').createServer((q, s) => s.writeHead(q.url === '/sum.ts' ? 200 : 404).end(process.argv[1])).listen(8000)`;
-    const securityContext = {
-      allowPrivilegeEscalation: false,
-      capabilities: { drop: ['ALL'] },
-      runAsNonRoot: true,
-      seccompProfile: { type: 'RuntimeDefault' },
-    };
     const readinessProbe = { tcpSocket: { port: 8000 }, periodSeconds: 1 };
     const containers = [
-      { name: 'web', image: IMAGE, command: ['node', '-e', serve, SUM], securityContext, readinessProbe },
+      { name: 'web', image: IMAGE, command: ['node', '-e', serve, SUM], securityContext: RESTRICTED, readinessProbe },
     ];
     await jobs.kubectl(['create', '--filename=-'], {
       apiVersion: 'v1',

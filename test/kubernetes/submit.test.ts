@@ -118,8 +118,8 @@ describe('chert submit, as the CI account,', () => {
     const name = (await submit('--no-wait', 'held.ts').done).stdout.trim();
     expect(name).toMatch(/^held-\w+$/);
     await jobs.job(name).held('driver');
-    await jobs.job(name).reaches({ phase: 'Running', progress: '1/1' });
-    expect((await run('list').done).stdout).toMatch(new RegExp(`^${name} +Running +1 +1/1 +\\d+[sm]$`, 'm'));
+    await jobs.job(name).reaches({ phase: 'Running' });
+    expect((await run('list').done).stdout).toMatch(new RegExp(`^${name} +Running +1 +\\S+ +\\d+[sm]$`, 'm'));
     expect((await run('status', name).done).stdout).toMatch(/^Phase: +Running$/m);
     expect(await run('logs', name).done).toMatchObject({ code: 0, stdout: SUM_OUTPUT });
     expect(await submit(`--name=${name}`, 'sum.ts').done).toMatchObject({

@@ -94,6 +94,20 @@ describe('an executor', () => {
     expect(await job.output()).toContain(SUM_OUTPUT);
   });
 
+  test.concurrent('that freezes is removed and replaced', async () => {
+    const conf = { 'chert.network.timeout': '10s' };
+    // Only with a shared namespace is the executor not the first process, which takes no signal from inside.
+    const job = await jobs.create('frozen', HELD_IN_TASKS, {
+      conf,
+      executor: podSpec({ shareProcessNamespace: true, terminationGracePeriodSeconds: 1 }),
+    });
+    const [{ metadata }] = await job.held('executor');
+    await jobs.kubectl(['exec', metadata.name, '--', 'sh', '-c', 'kill -STOP "$(cat /tmp/held)"']);
+    await eventually(async () => expect((await job.pods()).map((pod) => pod.metadata.uid)).not.toContain(metadata.uid));
+    await job.release('executor');
+    expect(await job.output()).toContain(SUM_OUTPUT);
+  });
+
   test.concurrent('that crashes at boot is replaced a few times, and then the job fails with the cause', async () => {
     const executor = container({ env: [{ name: 'NODE_OPTIONS', value: '--no-such-flag' }] });
     const job = await jobs.create('boot-loop', SUM, { executor });

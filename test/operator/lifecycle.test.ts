@@ -152,6 +152,16 @@ describe('executors', () => {
     expect(world.report({ discarded: [`1-${first.metadata.uid}`] }).settle().executors).toEqual([second]);
   });
 
+  test('that exit as their driver hangs up are replaced only if that driver turns out to live', () => {
+    const world = new World().start();
+    const [first] = world.executors;
+    exit(first, 0);
+    expect(world.settle().executors).toEqual([first]);
+    expect(world.status.reason).toBe('Running');
+    expect(world.report({ discarded: [`1-${first.metadata.uid}`] }).settle().executors).toHaveLength(1);
+    expect(world.executors).not.toContain(first);
+  });
+
   test('are never more than the job was allowed, whatever its driver asks', () => {
     expect(new World({ executor: { instances: 2 } }).start(9000).executors).toHaveLength(2);
   });

@@ -55,6 +55,11 @@ test('sidecars count in the queue', () => {
   });
 });
 
+test.each(['1e999', '-1', 'lots', { toString: 1 }, null])('a sidecar that requests %j upsets no queue', (cpu) => {
+  const sidecar = { name: 'proxy', image: 'proxy', resources: { requests: { cpu } } };
+  expect(requestsOf('driver', attemptOf({ driver: withContainer(sidecar) }).spec.driver).millicores).toBe(250);
+});
+
 test('names are valid host names, and differ between runs and attempts of the same name', () => {
   const name = `${'a'.repeat(41)}.${'b'.repeat(21)}`;
   const names = [{}, { uid: 'two' }, { number: 2 }].map(

@@ -60,11 +60,11 @@ export class Outside implements Footing {
 
   async open(failed: (error: ChertError) => void): Promise<DriverLaunch> {
     for (let said: string | undefined; ; await this.pause(STARTING_POLL_MS)) {
-      const { phase, reason, message, driverPod = '' } = await this.readStatus();
+      const { run, reason, message, driverPod = '' } = await this.readStatus();
       if (reason !== said && reason && reason !== 'Starting' && reason !== 'Running')
         log.warn(`Waiting for executors. ${message}`);
       said = reason;
-      const launch = phase === 'Running' ? await this.fetchLaunch(driverPod) : undefined;
+      const launch = run?.driverUid ? await this.fetchLaunch(driverPod) : undefined;
       if (!launch) continue;
 
       this.toOperator = await this.forward(driverPod, RELAY_PORTS.operator);

@@ -185,7 +185,8 @@ export class PodProvider implements ExecutorProvider {
 
   private reportOf(executors: number): Report {
     const { tasksDone = 0, tasksLeft = 0 } = this.session?.listener.workload() ?? {};
-    const discarded = this.idsOf('discarded').slice(0, MAX_DISCARDS_PER_REPORT);
+    const ended = this.roster?.losses.map(({ id }) => id) ?? [];
+    const discarded = [...new Set([...this.idsOf('discarded'), ...ended])].slice(0, MAX_DISCARDS_PER_REPORT);
     return { executors, tasksDone, tasksTotal: tasksDone + tasksLeft, discarded };
   }
 

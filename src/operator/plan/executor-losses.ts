@@ -19,7 +19,7 @@ export function noteLosses(run: Run, { live, ended }: AttemptPods, now: number):
   const present = new Set(ended.map(idOf));
   const kept = noted.filter(({ id }) => present.has(id));
   const fresh = ended
-    .filter((pod) => !isNoted(run, idOf(pod)))
+    .filter((pod) => !isNoted(run, idOf(pod)) && !awaitsItsDriver(run, pod))
     .slice(0, MAX_LOSSES - kept.length)
     .map(lossOf);
   if (fresh.length === 0) return run;
@@ -27,6 +27,14 @@ export function noteLosses(run: Run, { live, ended }: AttemptPods, now: number):
   const before = now < after(run.lastFailureTime, FORGET_AFTER_SECONDS) ? (run.failuresInARow ?? 0) : 0;
   const losses = [...noted.filter(({ id }) => !present.has(id)), ...kept, ...fresh].slice(-MAX_LOSSES);
   return { ...run, losses, failuresInARow: before + fresh.length, lastFailureTime: timestamp(now) };
+}
+
+/**
+ * An executor exits with 0 when its driver hangs up, which mostly means that the job is ending and Kubernetes has yet
+ * to say so. It keeps its place until the driver shows that it lives, by discarding it.
+ */
+export function awaitsItsDriver(run: Run, pod: Pod): boolean {
+  return endingOf(pod).exitCode === 0 && !run.discarded?.includes(idOf(pod));
 }
 
 export function lossOf(pod: Pod): Loss {

@@ -6,7 +6,7 @@ import type { Pod, PodDraft } from '../../kubernetes/resources';
 import { type Attempt, buildDriverPod, buildExecutorPod } from '../pods/build-pod';
 import { executorName } from '../pods/names';
 import { attemptOf, hasEnded, idOf, isDeleting, isRunning, isScheduled, isTerminal, roleOf } from '../pods/pod-state';
-import { isNoted, replaceAt } from './executor-losses';
+import { awaitsItsDriver, isNoted, replaceAt } from './executor-losses';
 import { after, isOver, podsOfAttempt, type Situation, targetOf } from './situation';
 
 export type Action =
@@ -88,7 +88,8 @@ function sustain(situation: Situation, status: JobStatus, run: Run): Action[] {
     actions.push({ kind: 'delete-pod', pod, ifUnchanged: true });
 
   if (mayCreate && now >= replaceAt(run) && !isDeleting(driver)) {
-    for (const slot of freeSlots(attempt, pods, Math.min(missing, MAX_CREATIONS_PER_PASS))) {
+    const vacant = missing - ended.filter((pod) => awaitsItsDriver(run, pod)).length;
+    for (const slot of freeSlots(attempt, pods, Math.min(vacant, MAX_CREATIONS_PER_PASS))) {
       actions.push({ kind: 'create-pod', role: 'executor', pod: buildExecutorPod(attempt, slot) });
     }
   }

@@ -13,6 +13,14 @@ export const IMAGE = process.env.CHERT_IMAGE ?? 'localhost/chert:test';
 /** Likewise, from fixtures/extended-image. */
 export const EXTENDED_IMAGE = process.env.CHERT_EXTENDED_IMAGE ?? 'localhost/chert-extended:test';
 
+/** What a container of a test's own needs to be let into its namespaces. */
+export const RESTRICTED = {
+  allowPrivilegeEscalation: false,
+  capabilities: { drop: ['ALL'] },
+  runAsNonRoot: true,
+  seccompProfile: { type: 'RuntimeDefault' },
+};
+
 export const apiServer = (): string => process.env.CHERT_TEST_API ?? '';
 
 export const api = new ApiClient({

@@ -102,7 +102,7 @@ export class Job {
       const pods = (await this.pods(role)).filter((pod) => isRunning(pod) && !pod.metadata.deletionTimestamp);
       expect(pods).toHaveLength(count);
       for (const { metadata } of pods)
-        await this.namespace.kubectl(['exec', metadata.name, '--', 'test', '-e', '/tmp/held']);
+        await this.namespace.kubectl(['exec', metadata.name, '--', 'test', '-s', '/tmp/held']);
       return pods;
     });
   }

@@ -5,7 +5,7 @@ export const PRELUDE = `
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { Context } from 'chert';
 function hold() {
-  writeFileSync('/tmp/held', '');
+  writeFileSync('/tmp/held', String(process.pid));
   while (!existsSync('/tmp/go')) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
   return readFileSync('/tmp/go', 'utf8');
 }

@@ -4,31 +4,31 @@ import { connect, createServer } from 'node:net';
 import { pipeline } from 'node:stream';
 import { ChertError } from '../../../core/errors';
 import { type DriverLaunch, RELAY_PORTS } from '../../../kubernetes/pod-contract';
+import { splitAddress } from '../../../rpc/handshake';
 
+/** Longer, since the job may keep its driver busy before the first action. */
+const FIRST_CALL_SECONDS = 300;
 const ABSENCE_SECONDS = 20;
 
 /** Only ever rejects: a driver that finishes deletes its job, and this pod with it. */
 export function runRelay(launch: DriverLaunch): Promise<never> {
   return new Promise((_, reject) => {
     let connections = 0;
-    const absence = setTimeout(() => {
-      if (connections > 0) return;
-      reject(new ChertError('KUBERNETES', `The driver, outside the cluster, has been gone for ${ABSENCE_SECONDS} s.`));
-    }, ABSENCE_SECONDS * 1000);
+    const giveUpAfter = (seconds: number): NodeJS.Timeout =>
+      setTimeout(() => {
+        if (connections > 0) return;
+        reject(new ChertError('KUBERNETES', `The driver, outside the cluster, has been away for ${seconds} s.`));
+      }, seconds * 1000);
+    let absence = giveUpAfter(FIRST_CALL_SECONDS);
 
     const session = createServer((socket) => socket.on('error', () => {}).end(JSON.stringify(launch)));
-    const { hostname, port } = new URL(`tcp://${launch.operator.address}`);
     const operator = createServer({ noDelay: true }, (socket) => {
       connections++;
-      pipeline(
-        socket,
-        connect({ host: hostname.replace(/[[\]]/g, ''), port: Number(port), noDelay: true }),
-        socket,
-        () => {
-          connections--;
-          absence.refresh();
-        },
-      );
+      pipeline(socket, connect({ ...splitAddress(launch.operator.address), noDelay: true }), socket, () => {
+        connections--;
+        clearTimeout(absence);
+        absence = giveUpAfter(ABSENCE_SECONDS);
+      });
     });
     operator.on('error', reject).listen(RELAY_PORTS.operator, '127.0.0.1');
     session.on('error', reject).listen(RELAY_PORTS.session, '127.0.0.1');
