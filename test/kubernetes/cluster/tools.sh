@@ -14,14 +14,8 @@ install_debian_packages() {
   DEBIAN_FRONTEND=noninteractive apt-get -qq install --yes "${missing[@]}" >/dev/null
 }
 
-# Compiling is most of a cold run. Leaving out debug data and letting the compiler use more memory shortens it.
-go_quickly() {
-  local verb=$1 stamp=$2
-  shift 2
-  CGO_ENABLED=0 GOGC=400 GOBIN=$TOOLS/bin go "$verb" -gcflags all=-dwarf=false -ldflags "-s -w $stamp" "$@"
-}
-
-build_kubernetes() (
+# One module holds all the programs, so that the packages that they share are compiled once.
+build_programs() (
   local program programs=(kube-apiserver kube-controller-manager kube-proxy kube-scheduler kubelet)
   command -v kubectl >/dev/null || programs+=(kubectl)
   rm -rf "$TOOLS/module"
@@ -35,14 +29,18 @@ build_kubernetes() (
     edits+=("-replace=$staged=$staged@v0.$KUBERNETES_MINOR")
   done
   for program in "${programs[@]}"; do edits+=("-tool=k8s.io/kubernetes/cmd/$program"); done
-  go mod edit -require="$release" "${edits[@]}"
-  go_quickly install "-X k8s.io/component-base/version.gitVersion=v1.$KUBERNETES_MINOR" -mod=mod tool
+  go mod edit -require="$release" "${edits[@]}" -require="helm.sh/helm/v4@v$HELM_VERSION" -tool=helm.sh/helm/v4/cmd/helm
+
+  # Compiling is most of a cold run. It is shorter without debug data, without inlining outside the standard library,
+  # and with a collector that waits until the compiler holds a lot.
+  CGO_ENABLED=0 GOGC=off GOMEMLIMIT=2GiB GOBIN=$TOOLS/bin go install -mod=mod \
+    -gcflags 'all=-dwarf=false -l' -gcflags std=-dwarf=false \
+    -ldflags "-s -w -X k8s.io/component-base/version.gitVersion=v1.$KUBERNETES_MINOR" tool
 )
 
 install_tools() {
   install_debian_packages &
   local debian=$!
-  [[ -x $TOOLS/bin/kubelet ]] || build_kubernetes
-  [[ -x $TOOLS/bin/helm ]] || go_quickly install '' "helm.sh/helm/v4/cmd/helm@v$HELM_VERSION"
+  [[ -x $TOOLS/bin/kubelet && -x $TOOLS/bin/helm ]] || build_programs
   wait "$debian"
 }
