@@ -60,6 +60,7 @@ export class Driver {
       },
       message: (session, message) => this.receive(session, message),
       failed: (error) => this.refuseJobs(error),
+      workload: () => this.scheduler.workload(),
     });
     this.jobs = new JobTable(this.ledger, settings['driver.maxResultSize']);
     this.launcher = new Launcher(this.scheduler, this.pool, this.codec);

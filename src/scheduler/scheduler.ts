@@ -3,7 +3,16 @@ import { parentsFirst } from '../plan/lineage';
 import { rddPrefix, shufflePrefix } from '../plan/block-names';
 import { CacheDirectory } from './cache-directory';
 import { type Demand, demandOf, leastServedFirst } from './demand';
-import type { Command, Event, JobFailure, JobSpec, SchedulerOptions, StageSpec, TaskFailure } from './protocol';
+import type {
+  Command,
+  Event,
+  JobFailure,
+  JobSpec,
+  SchedulerOptions,
+  StageSpec,
+  TaskFailure,
+  Workload,
+} from './protocol';
 import { type ExecutorState, type Output, StageState, type Task } from './state';
 import { TaskQueue } from './task-queue';
 
@@ -24,6 +33,7 @@ export class Scheduler {
   /** Set when jobs came or went, or a stage was completed or lost outputs. */
   private demandChanged = false;
   private nextTask = 0;
+  private tasksDone = 0;
   private wakeTime: number | undefined;
   private commands: Command[] = [];
 
@@ -40,6 +50,18 @@ export class Scheduler {
   /** Where the outputs of a stage are. Whole for the parents of a task that is being launched. */
   outputsOf(stage: number): { readonly version: number; readonly outputs: ReadonlyMap<number, Output> } {
     return this.stages.get(stage) as StageState;
+  }
+
+  workload(): Workload {
+    const waiting = [...this.queues.values()].reduce((sum, queue) => sum + queue.size, 0);
+    const inUse = (): Set<string> => {
+      const ids = new Set([...this.cache.allHolders(), ...[...this.tasks.values()].map((task) => task.executor.id)]);
+      for (const stage of this.stages.values()) {
+        if (!stage.job) for (const { executor } of stage.outputs.values()) ids.add(executor);
+      }
+      return ids;
+    };
+    return { tasksDone: this.tasksDone, tasksLeft: waiting + this.tasks.size, inUse };
   }
 
   private apply(event: Event): void {
@@ -140,6 +162,7 @@ export class Scheduler {
   private succeed({ id, stage, partition, executor }: Task, checksum: number): void {
     stage.outputs.set(partition, { executor: executor.id, task: id, visibleFrom: this.nextTask });
     stage.version++;
+    this.tasksDone++;
     if (stage.complete) this.demandChanged = true;
     this.emit({ kind: 'accept', spec: this.demandFor(stage).spec, partition, job: stage.job?.id });
     if (stage.job) {
