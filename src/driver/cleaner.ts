@@ -1,21 +1,10 @@
 // Frees what executors hold for a shuffle, a cached RDD or a broadcast once the driver can no longer refer to it.
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
+import { collectGarbage } from '../core/collect-garbage';
 
 /** A driver allocates so little that V8 might not collect until the executors' disks were full, so it is asked to. */
 const WATCHED_PER_COLLECTION = 16;
 /** At most this share of the driver's time goes to those collections. */
 const COLLECTION_SHARE = 0.02;
-
-let collectGarbage: (() => void) | undefined;
-
-function exposeCollector(): () => void {
-  if (globalThis.gc) return () => void globalThis.gc?.();
-  setFlagsFromString('--expose-gc');
-  const collector = runInNewContext('gc') as () => void;
-  setFlagsFromString('--no-expose-gc');
-  return collector;
-}
 
 export class Cleaner {
   private readonly registry = new FinalizationRegistry<() => void>((release) => release());
@@ -32,7 +21,7 @@ export class Cleaner {
   sweepIfDue(): void {
     const start = performance.now();
     if (this.watched < WATCHED_PER_COLLECTION || start < this.notBefore) return;
-    (collectGarbage ??= exposeCollector())();
+    collectGarbage();
     this.watched = 0;
     this.notBefore = start + (performance.now() - start) / COLLECTION_SHARE;
   }

@@ -4,7 +4,7 @@ import { FrameCodec } from '../codec/frames';
 import { ChertError } from '../core/errors';
 import { createLogger } from '../core/log';
 import type { Settings } from '../core/settings/settings';
-import { rddPrefix, shufflePrefix } from '../plan/block-names';
+import { prefixOf, rddPrefix, shufflePrefix } from '../plan/block-names';
 import type { ClassMessage, ExecutorMessage, Failed, Succeeded } from '../rpc/messages';
 import type { Command, Event, TaskFailure } from '../scheduler/protocol';
 import { Scheduler } from '../scheduler/scheduler';
@@ -16,6 +16,7 @@ import { jobError } from './job-errors';
 import { type Frames, type JobRequest, JobTable } from './job-table';
 import { Launcher } from './launcher';
 import { Replicator } from './replicator';
+import { Revisions } from './revisions';
 import { forgetSpec, type LineageStageSpec, specOf } from './stage-specs';
 
 const log = createLogger('driver');
@@ -26,6 +27,7 @@ export class Driver {
   private readonly classes = new ClassRegistry((definition) => this.shareClass({ kind: 'class', ...definition }));
   readonly codec = new FrameCodec(this.classes);
   readonly ledger = new AccumulatorLedger(this.codec);
+  readonly revisions = new Revisions();
   readonly pool: ExecutorPool;
   readonly broadcasts: Broadcasts;
   readonly scheduler: Scheduler;
@@ -47,6 +49,10 @@ export class Driver {
       maxFailures: settings['task.maxFailures'],
       localityWait: settings['locality.wait'],
       fair: settings['scheduler.mode'] === 'FAIR',
+      speculation:
+        settings.speculation === 'true'
+          ? { quantile: settings['speculation.quantile'], multiplier: settings['speculation.multiplier'] }
+          : undefined,
     });
     this.pool = new ExecutorPool(provider, settings, {
       added: ({ id, cores }) => {
@@ -55,9 +61,9 @@ export class Driver {
       },
       lost: (session, reason) => {
         this.handle({ kind: 'executorLost', executor: session.id, reason });
-        this.broadcasts.lose(session);
-        this.replicator.reviewAll();
+        this.forget(session);
       },
+      leaving: ({ id }, grace) => this.handle({ kind: 'executorLeaving', executor: id, grace }),
       message: (session, message) => this.receive(session, message),
       failed: (error) => this.refuseJobs(error),
       workload: () => this.scheduler.workload(),
@@ -87,6 +93,7 @@ export class Driver {
 
   release(event: Release): void {
     this.ledger.forget(event.kind === 'cacheReleased' ? rddPrefix(event.rdd) : shufflePrefix(event.stage));
+    if (event.kind === 'shuffleReleased') this.revisions.forget(event.stage);
     if (!this.refusal) this.handle(event);
   }
 
@@ -102,20 +109,32 @@ export class Driver {
     this.cancel(() => true, error);
   }
 
+  private forget(session: Session): void {
+    this.broadcasts.lose(session);
+    this.replicator.reviewAll();
+  }
+
   private receive(session: Session, message: ExecutorMessage): void {
     const executor = session.id;
+    const isDropped = (block: string): boolean => session.dropping.includes(prefixOf(block));
     switch (message.kind) {
       case 'heartbeat':
         return;
+      case 'leaving':
+        return this.pool.leave(executor, true);
+      case 'dropped':
+        return void session.dropping.shift();
+      case 'adopted':
+        return this.handle({ ...message, kind: 'blockMoved', executor, arrived: message.arrived && !isDropped(message.block) });
       case 'succeeded':
-        return this.handle({ kind: 'taskSucceeded', task: message.task, checksum: message.checksum }, message);
+        return this.handle({ ...message, kind: 'taskSucceeded' }, message);
       case 'failed':
         log.info(`Task ${message.task} failed on executor ${executor}: ${message.message}`);
         return this.handle({ kind: 'taskFailed', task: message.task, failure: failureOf(message) });
       case 'updates':
         return this.ledger.note(message.block, message.stage, message.updates);
       case 'stored':
-        if (this.broadcasts.settle(session, message.block, true)) return;
+        if (this.broadcasts.settle(session, message.block, true) || isDropped(message.block)) return;
         this.handle({ kind: 'blockStored', executor, block: message.block });
         return this.replicator.stored(message);
       case 'evicted':
@@ -163,6 +182,19 @@ export class Driver {
         this.replicator.drop(command.prefix);
         if (command.stale) this.ledger.retract(command.prefix);
         return command.stale ? this.rolledBack(command.prefix) : undefined;
+      case 'outputChanged':
+        return this.revisions.note(command.stage);
+      case 'moveBlock': {
+        const { address } = this.pool.session(command.from);
+        return this.pool.session(command.to).link.send({ kind: 'adopt', block: command.block, address });
+      }
+      case 'exclude':
+        return this.pool.exclude(command.executor);
+      case 'dismiss': {
+        const session = this.pool.session(command.executor);
+        this.pool.dismiss(session, command.complaint);
+        return this.forget(session);
+      }
       case 'wakeAt':
         clearTimeout(this.alarm);
         this.alarm = setTimeout(() => this.handle({ kind: 'timePassed' }), command.time - performance.now()).unref();

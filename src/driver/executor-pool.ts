@@ -16,6 +16,8 @@ export interface Session extends ProvidedExecutor {
   readonly plans: Set<number>;
   /** The version that it holds of each shuffle's locations, by the prefix of that shuffle's blocks. */
   readonly locations: Map<string, number>;
+  /** The prefixes of cached RDDs that it has been told to drop, until it confirms each. */
+  readonly dropping: string[];
   /** Counted in the driver's own ticks, not by the clock: a driver that was busy has not been listening. */
   silentBeats: number;
 }
@@ -23,6 +25,7 @@ export interface Session extends ProvidedExecutor {
 export interface PoolListener {
   added(session: Session): void;
   lost(session: Session, reason: string): void;
+  leaving(session: Session, grace: number): void;
   message(session: Session, message: ExecutorMessage): void;
   failed(error: ChertError): void;
   workload(): Workload;
@@ -48,7 +51,7 @@ export class ExecutorPool {
     this.provider.start({
       added: (executor) => this.add(executor),
       lost: (id, reason) => this.lose(id, reason),
-      released: (id) => this.lose(id, 'it was idle', 'debug'),
+      leaving: (id, urgent) => this.leave(id, urgent),
       workload: () => this.listener.workload(),
       failed: (error) => this.listener.failed(error),
     });
@@ -69,6 +72,24 @@ export class ExecutorPool {
     for (const { link } of this.sessions.values()) link.send(message);
   }
 
+  leave(id: string, urgent: boolean): void {
+    const session = this.sessions.get(id);
+    if (!session) return;
+    this.provider.succeed?.(id);
+    this.listener.leaving(session, urgent ? this.settings['decommission.timeout'] : Infinity);
+  }
+
+  exclude(id: string): void {
+    log.warn(`Executor ${id} is being replaced: tasks keep failing on it that succeed elsewhere.`);
+    this.provider.succeed?.(id);
+  }
+
+  /** Ends an executor that the scheduler has forgotten. */
+  dismiss(session: Session, complaint: string | undefined): void {
+    this.remove(session, complaint);
+    void this.provider.discard(session.id);
+  }
+
   async stop(): Promise<void> {
     clearInterval(this.watchdog);
     for (const { link } of this.sessions.values()) link.close();
@@ -79,7 +100,7 @@ export class ExecutorPool {
   private add(executor: ProvidedExecutor): void {
     const { settings } = this;
     const { id, link, address } = executor;
-    const session: Session = { ...executor, plans: new Set(), locations: new Map(), silentBeats: 0 };
+    const session: Session = { ...executor, plans: new Set(), locations: new Map(), dropping: [], silentBeats: 0 };
     this.sessions.set(id, session);
     link.listen({
       progressed: () => (session.silentBeats = 0),
@@ -96,6 +117,7 @@ export class ExecutorPool {
       shuffleFraction: settings['shuffle.memoryFraction'],
       maxResultBytes: settings['driver.maxResultSize'],
       heartbeatMs: this.heartbeatMs,
+      timeoutMs: Math.ceil(settings['network.timeout']),
       logLevel: settings['log.level'],
     });
     for (const message of this.standing) link.send(message);
@@ -103,13 +125,19 @@ export class ExecutorPool {
     this.listener.added(session);
   }
 
-  private lose(id: string, reason: string, level: 'warn' | 'debug' = 'warn'): void {
+  private lose(id: string, reason: string): void {
     const session = this.sessions.get(id);
     if (!session) return;
-    this.sessions.delete(id);
-    session.link.close();
-    log[level](`Executor ${id} was lost: ${reason}. Its work will be done again.`);
+    this.remove(session, reason);
     this.listener.lost(session, reason);
+  }
+
+  private remove({ id, link, address }: Session, loss: string | undefined): void {
+    this.sessions.delete(id);
+    link.close();
+    for (const peer of this.sessions.values()) peer.link.send({ kind: 'peerLost', address });
+    if (loss === undefined) log.info(`Executor ${id} has handed its work on, and left.`);
+    else log.warn(`Executor ${id} was lost: ${loss}. Its work will be done again.`);
   }
 
   private checkSilence(): void {

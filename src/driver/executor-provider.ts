@@ -16,8 +16,8 @@ export interface ProviderListener {
   added(executor: ProvidedExecutor): void;
   /** May come for an executor that was never added, or that is lost already. */
   lost(id: string, reason: string): void;
-  /** The provider is giving back an executor that is not in use. */
-  released(id: string): void;
+  /** Has an executor hand its work on, after which it is discarded. It is `urgent` if it will be ended by force. */
+  leaving(id: string, urgent: boolean): void;
   workload(): Workload;
   /** There will be no more executors. Every job fails with this. */
   failed(error: ChertError): void;
@@ -30,6 +30,8 @@ export interface ExecutorProvider {
   /** Whether executors can read the driver's files. If not, the user's modules and added files are sent to them. */
   readonly sharesFiles: boolean;
   start(listener: ProviderListener): void;
+  /** This executor takes no more tasks, and will soon be discarded: start its successor now. */
+  succeed?(id: string): void;
   /**
    * The driver has given this executor up: end it if it still runs, and replace it.
    * Resolves with how it ended, if the provider can soon tell. The executor's tasks wait for that. Never rejects.

@@ -1,6 +1,6 @@
 // Launches a task, after sending its executor whatever it lacks: the stage's plan, and where its shuffles are.
 import type { FrameCodec } from '../codec/frames';
-import { shufflePrefix } from '../plan/block-names';
+import { isCached, shufflePrefix } from '../plan/block-names';
 import { inputsOf, planStage } from '../plan/stages';
 import type { BlockAddress, Locations } from '../rpc/messages';
 import type { Launch } from '../scheduler/protocol';
@@ -40,7 +40,8 @@ export class Launcher {
   }
 
   drop(prefix: string): void {
-    for (const { locations, link } of this.pool.all()) {
+    for (const { locations, dropping, link } of this.pool.all()) {
+      if (isCached(prefix)) dropping.push(prefix);
       locations.delete(prefix);
       link.send({ kind: 'drop', prefix });
     }

@@ -13,6 +13,8 @@ import { createScratchFolder, removeScratchFolder } from '../storage/scratch';
 import type { ExecutorProvider, ProviderListener } from './executor-provider';
 
 const MAX_FAILED_STARTS = 5;
+/** Has glibc give freed buffers back to the system, where it would keep them in a pool for each thread. The image sets the same. */
+const MALLOC_SETTINGS = { MALLOC_ARENA_MAX: '2', MALLOC_MMAP_THRESHOLD_: '1048576', MALLOC_TRIM_THRESHOLD_: '4194304' };
 
 type Client = typeof import('../rpc/executor-client');
 const client = (): Client => createRequire(__filename)('../rpc/executor-client') as Client;
@@ -22,6 +24,8 @@ interface Child {
   readonly folder: string;
   /** Resolves with how it ended. */
   readonly exited: Promise<string>;
+  /** Whether another has been started in its place. */
+  succeeded: boolean;
 }
 
 export class ProcessProvider implements ExecutorProvider {
@@ -45,6 +49,11 @@ export class ProcessProvider implements ExecutorProvider {
     this.listener = listener;
     for (let i = 0; i < this.master.executors; i++) this.spawn();
     client(); // Loads while the processes start.
+  }
+
+  succeed(id: string): void {
+    const child = this.children.get(id);
+    if (child) this.replace(child, undefined);
   }
 
   async discard(id: string): Promise<string | undefined> {
@@ -74,6 +83,7 @@ export class ProcessProvider implements ExecutorProvider {
     // In a process group of its own: Ctrl-C is for the driver, which may want to go on.
     const child = fork(join(__dirname, '../executor/process-main.js'), [], {
       execArgv: [],
+      env: { ...MALLOC_SETTINGS, ...process.env },
       detached: true,
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     });
@@ -101,20 +111,24 @@ export class ProcessProvider implements ExecutorProvider {
         resolve(signal ? `its process got ${signal}` : `its process exited with code ${code}`),
       );
     });
-    this.children.set(id, { process: child, folder, exited });
-    void exited.then((reason) => this.replace(id, folder, reason, listening));
+    const started: Child = { process: child, folder, exited, succeeded: false };
+    this.children.set(id, started);
+    void exited.then((reason) => {
+      this.children.delete(id);
+      removeScratchFolder(folder);
+      this.listener?.lost(id, reason);
+      this.replace(started, listening ? undefined : reason);
+    });
     child.unref();
     child.channel?.unref();
   }
 
-  private replace(id: string, folder: string, reason: string, hadStarted: boolean): void {
-    this.children.delete(id);
-    removeScratchFolder(folder);
+  private replace(child: Child, failedStart: string | undefined): void {
     const { listener } = this;
-    if (!listener) return;
-    listener.lost(id, reason);
+    if (!listener || child.succeeded) return;
+    child.succeeded = true;
     try {
-      if (!hadStarted && ++this.failedStarts >= MAX_FAILED_STARTS) throw new Error(reason);
+      if (failedStart !== undefined && ++this.failedStarts >= MAX_FAILED_STARTS) throw new Error(failedStart);
       this.spawn();
     } catch (error) {
       const message = `Executors keep failing to start; for the last one, ${messageOf(error)}. What they printed may say why.`;

@@ -22,6 +22,8 @@ export function specOf(stage: Stage): LineageStageSpec {
       cachedRdds: () =>
         nodesOf(stage).flatMap((node) => (node.storage || node.checkpoint?.done === false ? node.id : [])),
       blocks: (partition) => inputsOf(stage, partition).blocks,
+      // A checkpoint must hold what the winner saw, and the loser could write last.
+      mayRace: () => !nodesOf(stage).some((node) => node.checkpoint?.done === false),
     };
     specs.set(stage, spec);
   }

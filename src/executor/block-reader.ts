@@ -1,7 +1,8 @@
 // Gathers blocks for a task, in the order asked for, from this executor's store and from its peers.
 import { messageOf } from '../core/errors';
-import type { BlockAddress, Fetch, Fetcher } from '../rpc/messages';
+import type { BlockAddress, Fetch } from '../rpc/messages';
 import type { BlockStore } from '../storage/block-store';
+import type { Peers } from './peers';
 import type { Part, ReadFailure, ReadReply } from './thread-protocol';
 
 /** The bytes that one reply carries to a thread. Files on this machine count nothing: the thread reads them itself. */
@@ -11,7 +12,7 @@ export interface BlockSources {
   /** This executor's own address. */
   readonly address: string;
   readonly store: BlockStore;
-  readonly fetcher: Fetcher | undefined;
+  readonly peers: Peers | undefined;
 }
 
 export class BlockReader {
@@ -29,7 +30,8 @@ export class BlockReader {
       if (address !== sources.address) (wanted.get(address) ?? wanted.set(address, []).get(address))?.push(block);
     }
     for (const [address, names] of wanted) {
-      if (sources.fetcher) this.peers.set(address, { fetch: sources.fetcher(address, names, slice), served: 0 });
+      const fetch = sources.peers?.fetch(address, names, slice, wanted.size);
+      if (fetch) this.peers.set(address, { fetch, served: 0 });
     }
     this.parts = this.read(blocks, slice);
   }

@@ -2,9 +2,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { type Program, unpackProgram } from '../closure/program';
+import { collectGarbage } from '../core/collect-garbage';
 import { messageOf } from '../core/errors';
 import { createLogger, setLogLevel } from '../core/log';
-import { mapOutputName, shufflePrefix } from '../plan/block-names';
+import { isCached, mapOutputName, shufflePrefix } from '../plan/block-names';
 import type {
   BlockAddress,
   Configure,
@@ -16,14 +17,11 @@ import type {
   Locations,
 } from '../rpc/messages';
 import { BlockStore } from '../storage/block-store';
+import { type MemoryPlan, planMemory } from './memory-plan';
 import { PeerCopies } from './peer-copies';
+import { Peers } from './peers';
 import { type SlotHost, TaskSlot } from './task-slot';
 import type { Setup } from './thread-protocol';
-
-/** Of the executor's memory, for map outputs too small to be worth a file. */
-const MAP_OUTPUT_SHARE = 0.05;
-/** Of a thread's share of the memory, for one value: it must stand on the heap beside what it was made from. */
-const VALUE_SHARE = 0.25;
 
 const log = createLogger('executor');
 
@@ -33,13 +31,14 @@ export interface ExecutorOptions {
   readonly memoryBytes: number;
   /** Exists, and is this executor's own. */
   readonly folder: string;
-  /** Absent where there are no peers. */
+  /** Absent where it shares the driver's process, and has no peers. */
   readonly fetcher?: Fetcher;
 }
 
 export class Executor {
   readonly store: BlockStore;
   private readonly host: SlotHost & { address: string };
+  private readonly memory: MemoryPlan;
   private readonly slots: TaskSlot[];
   private readonly setup: Setup[] = [];
   private readonly plans = new Map<number, Uint8Array>();
@@ -53,27 +52,40 @@ export class Executor {
   /** Starts the threads, which is the slow part, so do it before the driver calls. */
   constructor(private readonly options: ExecutorOptions) {
     const { id, cores, memoryBytes, folder, fetcher } = options;
+    const memory = (this.memory = planMemory(memoryBytes, cores, fetcher !== undefined));
+    const peers = fetcher && new Peers(fetcher, memory.fetches);
     this.store = new BlockStore({
       folder,
-      mapOutputBytes: memoryBytes * MAP_OUTPUT_SHARE,
+      mapOutputBytes: memory.mapOutputs,
       onEvicted: (block) => this.link?.send({ kind: 'evicted', block }),
     });
     const report = (message: ExecutorMessage): void => this.link?.send(message);
     this.host = {
       address: '',
-      copies: new PeerCopies(this.store, fetcher, report),
+      copies: new PeerCopies(this.store, peers, report),
       store: this.store,
-      fetcher,
+      peers,
       report,
       mapOutputs: (stage) => this.mapOutputs.get(shufflePrefix(stage)) ?? [{ block: '', address: this.host.address }],
     };
-    const thread = { executor: id, folder, heapBytes: memoryBytes / cores };
+    const thread = { executor: id, folder, memory };
     this.slots = Array.from({ length: cores }, () => new TaskSlot(thread, this.host));
   }
 
   attach(link: LinkToDriver, closed: (reason: string) => void): void {
     this.link = link;
     link.listen({ message: (message) => this.receive(message), closed });
+  }
+
+  /** Asks the driver to move this executor's work elsewhere and then hang up. `false` if there is no driver. */
+  leave(): boolean {
+    this.link?.send({ kind: 'leaving' });
+    return this.link !== undefined;
+  }
+
+  collect(): void {
+    for (const slot of this.slots) slot.thread.collect();
+    collectGarbage();
   }
 
   async stop(): Promise<void> {
@@ -109,28 +121,32 @@ export class Executor {
         return void this.host.copies.replicate(message);
       case 'broadcast':
         return void this.host.copies.receiveBroadcast(message);
+      case 'adopt':
+        return void this.host.copies.adopt(message);
+      case 'peerLost':
+        return this.host.peers?.lose(message.address);
       case 'drop':
-        if (message.prefix.startsWith('broadcast-')) for (const slot of this.slots) slot.thread.forget(message.prefix);
-        this.host.copies.drop(message.prefix);
-        this.mapOutputs.delete(message.prefix);
-        return this.store.removeAll(message.prefix);
+        return this.drop(message.prefix);
     }
   }
 
-  private configure({
-    address,
-    storageFraction,
-    shuffleFraction,
-    maxResultBytes,
-    heartbeatMs,
-    logLevel,
-  }: Configure): void {
-    const { memoryBytes, cores } = this.options;
+  private drop(prefix: string): void {
+    if (prefix.startsWith('broadcast-')) for (const slot of this.slots) slot.thread.forget(prefix);
+    this.host.copies.drop(prefix);
+    this.mapOutputs.delete(prefix);
+    this.store.removeAll(prefix);
+    if (isCached(prefix)) this.link?.send({ kind: 'dropped', prefix });
+  }
+
+  private configure(configure: Configure): void {
+    const { storageFraction, shuffleFraction, maxResultBytes, heartbeatMs, logLevel } = configure;
+    const { memory, host } = this;
     setLogLevel(logLevel);
-    this.host.address = address;
-    this.store.cacheLimit = memoryBytes * storageFraction;
-    const [taskMemory, maxValueBytes] = [shuffleFraction, VALUE_SHARE].map((share) => (memoryBytes * share) / cores);
-    this.setup.push({ kind: 'limits', taskMemory, maxValueBytes, maxResultBytes, logLevel });
+    host.address = configure.address;
+    if (host.peers) host.peers.timeoutMs = configure.timeoutMs;
+    this.store.cacheLimit = memory.usable * storageFraction;
+    const taskMemory = (memory.usable * shuffleFraction) / this.options.cores;
+    this.setup.push({ kind: 'limits', taskMemory, maxValueBytes: memory.value, maxResultBytes, logLevel });
     this.heartbeat = setInterval(() => this.link?.send({ kind: 'heartbeat' }), heartbeatMs).unref();
   }
 

@@ -1,14 +1,18 @@
-// The blocks that an executor copies for itself: broadcasts, and second copies of cached partitions.
+// The blocks that an executor copies for itself: broadcasts, second copies of cached partitions, and those of a peer that leaves.
 import { messageOf } from '../core/errors';
 import { createLogger } from '../core/log';
 import { broadcastName } from '../plan/block-names';
-import type { BroadcastMessage, ExecutorMessage, Fetch, Fetcher, Replicate } from '../rpc/messages';
+import type { BlockAddress, BroadcastMessage, ExecutorMessage, Fetch, Replicate } from '../rpc/messages';
 import type { BlockStore } from '../storage/block-store';
-import { type Block, fileBlock } from '../storage/blocks';
+import { type Block, fileBlock, WHOLE_BLOCK } from '../storage/blocks';
 import { appendToScratch, removeScratch } from '../storage/scratch';
+import type { Peers } from './peers';
 import type { BroadcastReply } from './thread-protocol';
 
 const log = createLogger('executor');
+
+/** About how many are under way when a peer leaves. They share one task's buffers. */
+const COPIES_AT_ONCE = 4;
 
 interface Arrival {
   readonly done: Promise<BroadcastReply>;
@@ -24,7 +28,7 @@ export class PeerCopies {
 
   constructor(
     private readonly store: BlockStore,
-    private readonly fetcher: Fetcher | undefined,
+    private readonly peers: Peers | undefined,
     private readonly report: (message: ExecutorMessage) => void,
   ) {}
 
@@ -86,6 +90,17 @@ export class PeerCopies {
     if (keep) this.report({ ...order, kind: 'stored', copies: 1 });
   }
 
+  /** It goes to disk whatever it is, so that it pushes nothing out. */
+  async adopt({ block: name, address }: BlockAddress): Promise<void> {
+    this.wanted.add(name);
+    const path = this.store.newPath();
+    const block = await this.fetch(address, name, (fetch) => unpackInto(fetch, path), WHOLE_BLOCK);
+    const keep = this.wanted.delete(name) && block && !this.store.has(name);
+    if (keep) this.store.put(name, block);
+    else removeScratch(path);
+    this.report({ kind: 'adopted', block: name, arrived: this.store.has(name) });
+  }
+
   drop(prefix: string): void {
     for (const name of this.wanted) if (name.startsWith(prefix)) this.wanted.delete(name);
   }
@@ -95,8 +110,9 @@ export class PeerCopies {
     address: string,
     block: string,
     read: (fetch: Fetch, length: number) => Promise<T>,
+    slice = 0,
   ): Promise<T | undefined> {
-    const fetch = (this.fetcher as Fetcher)(address, [block], 0);
+    const fetch = (this.peers as Peers).fetch(address, [block], slice, COPIES_AT_ONCE);
     try {
       const [length] = await fetch.lengths();
       return length < 0 ? undefined : await read(fetch, length);
@@ -126,4 +142,12 @@ async function intoFile(fetch: Fetch, length: number, path: string): Promise<Blo
     left -= piece.length;
   }
   return fileBlock(path, length);
+}
+
+async function unpackInto(fetch: Fetch, path: string): Promise<Block> {
+  const doubles = async (count: number): Promise<Float64Array> => new Float64Array((await intoMemory(fetch, count * 8)).slice().buffer);
+  const [slices, count] = await doubles(2);
+  const offsets = await doubles(count);
+  await intoFile(fetch, offsets[count - 1], path);
+  return { kind: 'file', path, index: { slices, offsets } };
 }

@@ -1,4 +1,5 @@
 // An executor as a process of its own, behind gRPC. It lives only as long as its driver's stream.
+import { exposeCollectorToThreads } from '../core/collect-garbage';
 import { onExit } from '../core/exit';
 import { createLogger } from '../core/log';
 import type { Credentials } from '../rpc/credentials';
@@ -6,9 +7,13 @@ import { createFetcher } from '../rpc/executor-client';
 import { listenAsExecutor } from '../rpc/executor-server';
 import { removeScratchFolder } from '../storage/scratch';
 import { Executor, type ExecutorOptions } from './executor';
+import { GOVERNOR_TICK_MS, MemoryGovernor } from './memory-governor';
 
 /** An executor that no driver has dialled by then exits. */
 const DRIVER_WAIT_MS = 300_000;
+
+/** The exit code of a process that SIGTERM has ended. */
+const TERMINATED = 143;
 
 const log = createLogger('executor');
 
@@ -24,17 +29,28 @@ export interface ServeOptions extends Omit<ExecutorOptions, 'fetcher'> {
 /** Resolves with the address once it listens. The process exits, and `folder` goes, when the driver does. */
 export async function serveExecutor(options: ServeOptions): Promise<string> {
   onExit(() => removeScratchFolder(options.folder));
+  exposeCollectorToThreads();
   const executor = new Executor({ ...options, fetcher: createFetcher(options.credentials) });
   const exit = (reason: string, code: number): never => {
     log.info(`Executor ${options.id} is exiting: ${reason}.`);
     process.exit(code);
   };
+  const governor = new MemoryGovernor(options.memoryBytes, {
+    collect: () => executor.collect(),
+    evictCache: (bytes) => executor.store.evictCache(bytes),
+  });
+  setInterval(() => governor.tick(process.memoryUsage.rss()), GOVERNOR_TICK_MS).unref();
+  let terminated = false;
+  process.on('SIGTERM', () => {
+    terminated = true;
+    if (!executor.leave()) exit('it got SIGTERM', TERMINATED);
+  });
   const orphaned = options.waitsForever ? undefined : setTimeout(() => exit('no driver has called', 1), DRIVER_WAIT_MS);
   const { address } = await listenAsExecutor(options, options.credentials, {
     read: (block, slice) => executor.store.read(block, slice),
     attach(link) {
       clearTimeout(orphaned);
-      executor.attach(link, (reason) => exit(reason, 0));
+      executor.attach(link, (reason) => exit(reason, terminated ? TERMINATED : 0));
     },
   });
   return address;

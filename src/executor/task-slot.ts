@@ -2,6 +2,7 @@
 import { messageOf } from '../core/errors';
 import { mapOutputName } from '../plan/block-names';
 import { type BlockAddress, type ExecutorMessage, type Failed, type Launch, NO_BYTES } from '../rpc/messages';
+import { sizeOfBlock } from '../storage/blocks';
 import type { TaskOutput } from '../task/run-task';
 import { scratchPrefix } from '../task/task-scope';
 import { BlockReader, type BlockSources } from './block-reader';
@@ -83,6 +84,7 @@ export class TaskSlot {
         host.store.remove(message.block);
         return host.report({ kind: 'evicted', block: message.block });
       case 'done':
+        if (running.killed) return this.end(running, failure(running.launch.task, 'The task was killed.', ''));
         return this.end(running, this.register(running.launch, message.output));
       case 'failed':
         return this.end(running, message);
@@ -113,10 +115,10 @@ export class TaskSlot {
 
   private register({ task, stage }: Launch, output: TaskOutput): ExecutorMessage {
     const updates = output.updates ?? NO_BYTES;
-    if (output.kind === 'result') return { kind: 'succeeded', task, frames: output.frames, checksum: 0, updates };
+    if (output.kind === 'result') return { kind: 'succeeded', task, frames: output.frames, checksum: 0, bytes: 0, updates };
     try {
       this.host.store.put(mapOutputName(stage, task), output.block);
-      return { kind: 'succeeded', task, frames: [], checksum: output.checksum, updates };
+      return { kind: 'succeeded', task, frames: [], checksum: output.checksum, bytes: sizeOfBlock(output.block), updates };
     } catch (error) {
       return failure(task, messageOf(error), '');
     }

@@ -4,19 +4,18 @@ import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
 import { codeOf, messageOf } from '../core/errors';
 import { MIB } from '../core/settings/values';
 import type { Launch } from '../rpc/messages';
-import { type FromThread, KILLED, REPLIED, type Setup, type ThreadData, type ToThread } from './thread-protocol';
+import type { MemoryPlan } from './memory-plan';
+import { CROWDED, type FromThread, KILLED, REPLIED, type Setup, SIGNAL_BYTES, type ThreadData, type ToThread } from './thread-protocol';
 
 /** How long a killed task has to reach the end of a batch, before its thread is ended under it. */
 const KILL_GRACE_MS = 1000;
 /** Room for a lineage of tens of thousands of nested operators. */
 const STACK_MB = 64;
-/** V8's default is too small for batches to die young in. */
-const MAX_YOUNG_MB = 96;
 
 export interface ThreadOptions {
   readonly executor: string;
   readonly folder: string;
-  readonly heapBytes: number;
+  readonly memory: MemoryPlan;
 }
 
 export interface ThreadListener {
@@ -69,6 +68,11 @@ export class TaskThread {
     this.post({ kind: 'forget', broadcast });
   }
 
+  /** A busy thread sees the signal at its next batch, and an idle one gets the message. */
+  collect(): void {
+    if (this.current && Atomics.exchange(this.current.signals, CROWDED, 1) === 0) this.post({ kind: 'collect' });
+  }
+
   /** `stillRunning` is asked after the grace period. */
   kill(stillRunning: () => boolean): void {
     const thread = this.current;
@@ -89,10 +93,10 @@ export class TaskThread {
   }
 
   private start(): Incarnation {
-    const { executor, folder, heapBytes } = this.options;
+    const { executor, folder, memory } = this.options;
     const { port1, port2 } = new MessageChannel();
-    const signals = new Int32Array(new SharedArrayBuffer(8));
-    const heapMb = Math.floor(heapBytes / MIB);
+    const signals = new Int32Array(new SharedArrayBuffer(SIGNAL_BYTES));
+    const heapMb = Math.floor(memory.oldHeap / MIB);
     const worker = new Worker(join(__dirname, 'thread-main.js'), {
       workerData: { isChertTask: true, executor, folder, signals, replies: port2 } satisfies ThreadData,
       transferList: [port2],
@@ -101,7 +105,7 @@ export class TaskThread {
       resourceLimits: {
         stackSizeMb: STACK_MB,
         maxOldGenerationSizeMb: heapMb,
-        maxYoungGenerationSizeMb: Math.min(MAX_YOUNG_MB, Math.ceil(heapMb / 6)),
+        maxYoungGenerationSizeMb: Math.ceil(memory.youngHeap / MIB),
       },
     });
     const thread: Incarnation = { worker, signals, replies: port1, stages: new Set(), setupSent: 0 };

@@ -2,6 +2,7 @@
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import type { ClassTable } from '../codec/class-table';
 import { FrameCodec } from '../codec/frames';
+import { collectGarbage } from '../core/collect-garbage';
 import { ChertError } from '../core/errors';
 import { broadcastName } from '../plan/block-names';
 import type { StorageLevel } from '../plan/storage-level';
@@ -11,6 +12,7 @@ import type { MapSlice, TaskHost } from '../task/task-scope';
 import {
   type BlockQuery,
   type BroadcastReply,
+  CROWDED,
   type FromThread,
   KILLED,
   type Part,
@@ -87,7 +89,15 @@ export class ThreadHost implements TaskHost {
     return this.broadcasts.get(name);
   }
 
+  collectIfAsked(): void {
+    const { signals } = this.data;
+    if (Atomics.load(signals, CROWDED) === 0) return;
+    collectGarbage();
+    Atomics.store(signals, CROWDED, 0);
+  }
+
   checkAlive(): void {
+    this.collectIfAsked();
     if (Atomics.load(this.data.signals, KILLED) !== 0) throw new ChertError('JOB_CANCELLED', 'The task was killed.');
   }
 

@@ -89,5 +89,6 @@ Error.stackTraceLimit = 30;
 main.on('message', (message: ToThread) => {
   if (message.kind === 'retire') plans.delete(message.stage);
   else if (message.kind === 'forget') host.broadcasts.delete(message.broadcast);
+  else if (message.kind === 'collect') host.collectIfAsked();
   else void run(message);
 });

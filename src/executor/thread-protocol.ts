@@ -10,6 +10,9 @@ import type { TaskOutput } from '../task/run-task';
 /** Cells of the shared `signals`. */
 export const REPLIED = 0;
 export const KILLED = 1;
+/** Set while the thread is asked to collect its garbage. */
+export const CROWDED = 2;
+export const SIGNAL_BYTES = 12;
 
 export interface ThreadData {
   /** Tells Chert's threads from the user's own. */
@@ -45,7 +48,7 @@ export interface Run {
 }
 
 export type ToThread =
-  Run | { readonly kind: 'retire'; readonly stage: number } | { readonly kind: 'forget'; readonly broadcast: string };
+  Run | { readonly kind: 'collect' } | { readonly kind: 'retire'; readonly stage: number } | { readonly kind: 'forget'; readonly broadcast: string };
 
 export type BlockQuery =
   | { readonly kind: 'shuffle'; readonly stage: number; readonly slice: number }

@@ -9,6 +9,11 @@ export function rddPrefix(rdd: number): string {
   return `rdd-${rdd}-`;
 }
 
+/** For a name or a prefix. */
+export function isCached(name: string): boolean {
+  return name.startsWith('rdd-');
+}
+
 /** Names the block that one attempt of a map task wrote. */
 export function mapOutputName(stage: number, task: number): string {
   return `${shufflePrefix(stage)}${task}`;

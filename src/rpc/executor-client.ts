@@ -1,12 +1,17 @@
 // Calls to an executor over gRPC: the driver's link, and other executors' fetches.
 import { type ChannelOptions, Client } from '@grpc/grpc-js';
 import { authorization, channelCredentials, channelOptions, type Credentials } from './credentials';
-import { DRIVER_MESSAGES, EXECUTOR_MESSAGES, EXECUTOR_SERVICE, type FetchReply } from './executor-service';
+import { DRIVER_MESSAGES, EXECUTOR_MESSAGES, EXECUTOR_SERVICE, type FetchReply, PIECE_BYTES } from './executor-service';
 import { type Fetcher, type LinkToExecutor, NO_BYTES } from './messages';
 import { StreamLink } from './stream-link';
 
-/** A peer that stays silent this long after a ping fails the fetch. The driver usually notices sooner. */
-const PEER_KEEPALIVE: ChannelOptions = { 'grpc.keepalive_time_ms': 15_000, 'grpc.keepalive_timeout_ms': 45_000 };
+/** A gRPC stream holds this many messages beside its flow-control window. */
+const MESSAGES_BUFFERED = 16;
+const MIN_PIECE_BYTES = 2 ** 14;
+const MIN_WINDOW_BITS = 16;
+const MAX_WINDOW_BITS = 23;
+
+const clamp = (value: number, least: number, most: number): number => Math.min(most, Math.max(least, Math.floor(value)));
 
 function dial(address: string, credentials: Credentials, options?: ChannelOptions): Client {
   return new Client(address, channelCredentials(credentials), { ...channelOptions(credentials), ...options });
@@ -22,14 +27,16 @@ export function connectToExecutor(address: string, credentials: Credentials): Li
   });
 }
 
-/** Keeps one connection to each peer. */
+/** Keeps connections open. A window belongs to a connection, so a peer gets one for each size of window. */
 export function createFetcher(credentials: Credentials): Fetcher {
   const { path, requestSerialize, responseDeserialize } = EXECUTOR_SERVICE.fetch;
   const clients = new Map<string, Client>();
-  return (address, blocks, slice) => {
-    const client = clients.get(address) ?? dial(address, credentials, PEER_KEEPALIVE);
-    clients.set(address, client);
-    const request = { blocks, slice };
+  return (address, blocks, slice, bufferBytes = Infinity) => {
+    const window = 2 ** clamp(Math.log2(bufferBytes / 2), MIN_WINDOW_BITS, MAX_WINDOW_BITS);
+    const key = `${address} ${window}`;
+    const client = clients.get(key) ?? dial(address, credentials, { 'grpc-node.flow_control_window': window });
+    clients.set(key, client);
+    const request = { blocks, slice, pieceBytes: clamp(bufferBytes / 2 / MESSAGES_BUFFERED, MIN_PIECE_BYTES, PIECE_BYTES) };
     const call = client.makeServerStreamRequest(
       path,
       requestSerialize,
@@ -57,7 +64,10 @@ export function createFetcher(credentials: Credentials): Fetcher {
         unread = unread.subarray(bytes.length);
         return bytes;
       },
-      cancel: () => call.cancel(),
+      cancel(hangUp) {
+        call.cancel();
+        if (hangUp && clients.get(key) === client && clients.delete(key)) client.close();
+      },
     };
   };
 }

@@ -75,6 +75,7 @@ async function sendSlices(
   call: ServerWritableStream<FetchRequest, FetchReply>,
   slices: readonly (Extent[] | undefined)[],
 ): Promise<void> {
+  const pieceBytes = Math.min(call.request.pieceBytes || PIECE_BYTES, PIECE_BYTES);
   let lengths = slices.map((extents) => (extents ? totalLength(extents) : -1));
   let parts: Uint8Array[] = [];
   let size = 0;
@@ -85,11 +86,11 @@ async function sendSlices(
   for (const bytes of readExtents(slices.flatMap((extents) => extents ?? []))) {
     for (let at = 0; at < bytes.length;) {
       if (call.cancelled) return;
-      const part = bytes.subarray(at, at + PIECE_BYTES - size);
+      const part = bytes.subarray(at, at + pieceBytes - size);
       parts.push(part);
       at += part.length;
       size += part.length;
-      if (size === PIECE_BYTES) await flush();
+      if (size === pieceBytes) await flush();
     }
   }
   if (size > 0 || lengths.length > 0) await flush();

@@ -10,6 +10,7 @@ export interface Piece {
 export interface FetchRequest {
   readonly blocks: readonly string[];
   readonly slice: number;
+  readonly pieceBytes: number;
 }
 
 export interface FetchReply {

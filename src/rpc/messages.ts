@@ -9,6 +9,7 @@ export interface Configure {
   readonly shuffleFraction: number;
   readonly maxResultBytes: number;
   readonly heartbeatMs: number;
+  readonly timeoutMs: number;
   readonly logLevel: LogLevel;
 }
 
@@ -80,6 +81,8 @@ export type DriverMessage =
   | Launch
   | { readonly kind: 'kill'; readonly task: number }
   | { readonly kind: 'retire'; readonly stage: number }
+  | ({ readonly kind: 'adopt' } & BlockAddress)
+  | { readonly kind: 'peerLost'; readonly address: string }
   | { readonly kind: 'drop'; readonly prefix: string };
 
 export interface Succeeded {
@@ -87,6 +90,7 @@ export interface Succeeded {
   readonly task: number;
   readonly frames: readonly Uint8Array[];
   readonly checksum: number;
+  readonly bytes: number;
   readonly updates: Uint8Array;
 }
 
@@ -101,7 +105,9 @@ export interface Failed {
 }
 
 export type ExecutorMessage =
-  | { readonly kind: 'heartbeat' }
+  | { readonly kind: 'heartbeat' | 'leaving' }
+  | { readonly kind: 'adopted'; readonly block: string; readonly arrived: boolean }
+  | { readonly kind: 'dropped'; readonly prefix: string }
   | Succeeded
   | Failed
   | Stored
@@ -139,7 +145,9 @@ export interface Fetch {
   lengths(): Promise<readonly number[]>;
   /** The next bytes of the slices, which lie end to end: at least one, and at most `limit`. */
   read(limit: number): Promise<Uint8Array>;
-  cancel(): void;
+  /** With `hangUp`, the connection is not used again. */
+  cancel(hangUp?: boolean): void;
 }
 
-export type Fetcher = (address: string, blocks: readonly string[], slice: number) => Fetch;
+/** `bufferBytes` is about the most that may have arrived and be unread. */
+export type Fetcher = (address: string, blocks: readonly string[], slice: number, bufferBytes?: number) => Fetch;

@@ -11,6 +11,10 @@ export class CacheDirectory {
     return [...this.holders.values()].flatMap((holders) => [...holders]);
   }
 
+  blocksOn(executor: string): string[] {
+    return [...this.holders].flatMap(([block, holders]) => (holders.has(executor) ? block : []));
+  }
+
   /** The holders of the first of `blocks` that has any. */
   preferredFor(blocks: readonly string[]): string[] {
     const block = blocks.find((name) => this.holders.has(name));

@@ -10,6 +10,8 @@ export interface StageSpec {
   cachedRdds(): readonly number[];
   /** The cached blocks that a task would use, the most useful first. */
   blocks(partition: number): readonly string[];
+  /** Whether two attempts at one partition may run at once. */
+  mayRace(): boolean;
 }
 
 export interface JobSpec {
@@ -38,9 +40,14 @@ export type Event =
   | { readonly kind: 'jobCancelled'; readonly job: number }
   | { readonly kind: 'executorAdded'; readonly executor: string; readonly cores: number }
   | { readonly kind: 'executorLost'; readonly executor: string; readonly reason: string }
-  | { readonly kind: 'taskSucceeded'; readonly task: number; readonly checksum: number }
+  /** It is to take no more tasks and to hand its blocks on. `grace` is the time that it has, or `Infinity`. */
+  | { readonly kind: 'executorLeaving'; readonly executor: string; readonly grace: number }
+  /** `checksum` and `bytes` are those of a map output. */
+  | { readonly kind: 'taskSucceeded'; readonly task: number; readonly checksum: number; readonly bytes: number }
   | { readonly kind: 'taskFailed'; readonly task: number; readonly failure: TaskFailure }
   | { readonly kind: 'blockStored' | 'blockEvicted'; readonly executor: string; readonly block: string }
+  /** Answers a `moveBlock`. `executor` is the one that it was to move to. */
+  | { readonly kind: 'blockMoved'; readonly executor: string; readonly block: string; readonly arrived: boolean }
   /** Nothing can ask for this stage's shuffle, or this RDD's cached blocks, any more. */
   | { readonly kind: 'shuffleReleased'; readonly stage: number }
   | { readonly kind: 'cacheReleased'; readonly rdd: number }
@@ -75,8 +82,15 @@ export type Command =
   | { readonly kind: 'failJob'; readonly job: number; readonly failure: JobFailure }
   /** No job needs more tasks of this stage for now. */
   | { readonly kind: 'retireStage'; readonly spec: StageSpec }
+  /** A recomputed output of this stage differs from the one that earlier jobs read. */
+  | { readonly kind: 'outputChanged'; readonly stage: number }
   /** They are `stale` if they were made from an output that has changed. Otherwise they were released. */
   | { readonly kind: 'dropBlocks'; readonly prefix: string; readonly stale: boolean }
+  | { readonly kind: 'moveBlock'; readonly block: string; readonly from: string; readonly to: string }
+  /** The executor keeps failing tasks that others can do. It is now leaving, and needs a successor. */
+  | { readonly kind: 'exclude'; readonly executor: string }
+  /** The scheduler has forgotten the executor: end it. Without a `complaint`, nothing has been lost with it. */
+  | { readonly kind: 'dismiss'; readonly executor: string; readonly complaint: string | undefined }
   /** Asks for a `timePassed` at this time, in place of any earlier request. */
   | { readonly kind: 'wakeAt'; readonly time: number };
 
@@ -84,8 +98,17 @@ export interface Workload {
   readonly tasksDone: number;
   /** Those that run or could: tasks of stages that wait for others are not counted. */
   readonly tasksLeft: number;
-  /** The executors that run a task, or hold a shuffle output or a cached block. */
+  /** Of all map outputs that are kept. */
+  shuffleBytes(): number;
+  /** The executors that run a task or hold a cached block. */
   inUse(): ReadonlySet<string>;
+}
+
+export interface Speculation {
+  /** The share of a stage's tasks that must be done before any is copied. */
+  readonly quantile: number;
+  /** A task is copied once it has run this many times as long as their median. */
+  readonly multiplier: number;
 }
 
 export interface SchedulerOptions {
@@ -93,4 +116,5 @@ export interface SchedulerOptions {
   readonly localityWait: number;
   /** Whether a free core goes to the job with the fewest running tasks, and not to the oldest. */
   readonly fair: boolean;
+  readonly speculation?: Speculation;
 }

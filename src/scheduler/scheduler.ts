@@ -1,49 +1,53 @@
 // The scheduler: a pure state machine. Events go in, with the time, and commands come out.
-import { parentsFirst } from '../plan/lineage';
 import { rddPrefix, shufflePrefix } from '../plan/block-names';
+import { parentsFirst } from '../plan/lineage';
+import { Blame } from './blame';
 import { CacheDirectory } from './cache-directory';
-import { type Demand, demandOf, leastServedFirst } from './demand';
-import type {
-  Command,
-  Event,
-  JobFailure,
-  JobSpec,
-  SchedulerOptions,
-  StageSpec,
-  TaskFailure,
-  Workload,
-} from './protocol';
+import { Cluster } from './cluster';
+import { type Demand, demandOf } from './demand';
+import { Departures, type Gone } from './departures';
+import { Dispatcher } from './dispatcher';
+import type { Command, Event, JobFailure, JobSpec, SchedulerOptions, StageSpec, TaskFailure, Workload } from './protocol';
 import { type ExecutorState, type Output, StageState, type Task } from './state';
 import { TaskQueue } from './task-queue';
 
-/** A failed fetch is not the task's fault, so it may suffer this many times more of them than failures of its own. */
-const FETCH_FAILURE_ALLOWANCE = 4;
+/** An executor that answers the driver and has failed its peers this often is given up. */
+const MAX_COMPLAINTS = 2;
 
 export class Scheduler {
   readonly cache = new CacheDirectory();
+  private readonly cluster = new Cluster();
+  private readonly blame: Blame;
+  private readonly dispatcher: Dispatcher;
+  private readonly departures: Departures;
   private readonly jobs = new Map<number, JobSpec>();
   private readonly stages = new Map<number, StageState>();
-  private readonly executors = new Map<string, ExecutorState>();
-  /** The executors with a free core, the one that has waited longest first. */
-  private readonly free = new Set<ExecutorState>();
-  private readonly tasks = new Map<number, Task>();
   private demand = new Map<StageState, Demand>();
   /** One for each stage that is in demand and ready. */
   private queues = new Map<StageState, TaskQueue>();
   /** Set when jobs came or went, or a stage was completed or lost outputs. */
   private demandChanged = false;
-  private nextTask = 0;
   private tasksDone = 0;
-  private wakeTime: number | undefined;
+  private wakeTime = Infinity;
+  private now = 0;
   private commands: Command[] = [];
 
-  constructor(private readonly options: SchedulerOptions) {}
+  constructor(private readonly options: SchedulerOptions) {
+    const emit = (command: Command): void => this.emit(command);
+    this.blame = new Blame(this.cluster, options);
+    this.dispatcher = new Dispatcher(this.cluster, this.blame, options, emit);
+    this.departures = new Departures(this.cluster, this.cache, emit);
+  }
 
   handle(event: Event, now: number): Command[] {
+    this.now = now;
     this.commands = [];
     this.apply(event);
-    if (this.demandChanged) this.reviseDemand(now);
-    this.launchTasks(now);
+    for (let gone = this.departures.advance(now); gone; gone = this.departures.advance(now)) this.dismiss(gone);
+    if (this.demandChanged) this.reviseDemand();
+    const nextChance = this.dispatcher.dispatch({ demand: this.demand, queues: this.queues }, now);
+    const time = Math.min(nextChance, this.departures.nextDeadline);
+    if (time < this.wakeTime) this.emit({ kind: 'wakeAt', time: (this.wakeTime = time) });
     return this.commands;
   }
 
@@ -53,15 +57,13 @@ export class Scheduler {
   }
 
   workload(): Workload {
-    const waiting = [...this.queues.values()].reduce((sum, queue) => sum + queue.size, 0);
-    const inUse = (): Set<string> => {
-      const ids = new Set([...this.cache.allHolders(), ...[...this.tasks.values()].map((task) => task.executor.id)]);
-      for (const stage of this.stages.values()) {
-        if (!stage.job) for (const { executor } of stage.outputs.values()) ids.add(executor);
-      }
-      return ids;
+    const { tasks } = this.cluster;
+    return {
+      tasksDone: this.tasksDone,
+      tasksLeft: [...this.queues.values()].reduce((sum, queue) => sum + queue.size, tasks.size),
+      shuffleBytes: () => [...this.stages.values()].reduce((sum, stage) => sum + stage.bytes, 0),
+      inUse: () => new Set([...this.cache.allHolders(), ...[...tasks.values()].map((task) => task.executor.id)]),
     };
-    return { tasksDone: this.tasksDone, tasksLeft: waiting + this.tasks.size, inUse };
   }
 
   private apply(event: Event): void {
@@ -71,20 +73,29 @@ export class Scheduler {
       case 'jobCancelled':
         return this.endJob(event.job);
       case 'executorAdded':
-        return this.addExecutor({ id: event.executor, cores: event.cores, tasks: new Set() });
+        return this.cluster.add(event.executor, event.cores);
       case 'executorLost':
-        return this.loseExecutor(event.executor, event.reason);
+      case 'executorLeaving': {
+        const executor = this.cluster.executors.get(event.executor);
+        if (!executor) return;
+        if (event.kind === 'executorLost') return this.loseExecutor(executor, event.reason);
+        return this.departures.begin(executor, this.now + event.grace, this.stages.values());
+      }
       case 'taskSucceeded':
       case 'taskFailed': {
         // An unknown task has reported before, or its executor has been given up.
-        const task = this.tasks.get(event.task);
-        if (!task || !this.endTask(task)) return;
-        return event.kind === 'taskFailed' ? this.fail(task, event.failure) : this.succeed(task, event.checksum);
+        const task = this.cluster.tasks.get(event.task);
+        if (!task || !this.cluster.end(task)) return;
+        return event.kind === 'taskFailed' ? this.fail(task, event.failure) : this.succeed(task, event);
       }
       case 'blockStored':
-        return this.executors.has(event.executor) ? this.cache.add(event.block, event.executor) : undefined;
+        if (!this.cluster.executors.has(event.executor)) return;
+        this.cache.add(event.block, event.executor);
+        return this.departures.noteCached(event.block, event.executor);
       case 'blockEvicted':
         return this.cache.remove(event.block, event.executor);
+      case 'blockMoved':
+        return this.departures.noteMove(event.block, event.executor, event.arrived);
       case 'shuffleReleased':
         this.forgetStage(event.stage);
         return this.dropBlocks(shufflePrefix(event.stage), false);
@@ -92,7 +103,7 @@ export class Scheduler {
         for (const stage of this.stages.values()) stage.derivedCaches.delete(event.rdd);
         return this.dropBlocks(rddPrefix(event.rdd), false);
       case 'timePassed':
-        this.wakeTime = undefined;
+        this.wakeTime = Infinity;
     }
   }
 
@@ -120,22 +131,23 @@ export class Scheduler {
     const forgotten = this.stages.get(id);
     if (!forgotten) return;
     this.stages.delete(id);
+    forgotten.outputs.clear();
     for (const parent of forgotten.producers) parent.consumers.delete(forgotten);
   }
 
-  private addExecutor(executor: ExecutorState): void {
-    this.executors.set(executor.id, executor);
-    this.free.add(executor);
+  private dismiss({ executor, complaint }: Gone): void {
+    this.emit({ kind: 'dismiss', executor: executor.id, complaint });
+    this.cluster.close(executor);
+    this.loseExecutor(executor, complaint ?? 'it left');
   }
 
-  private loseExecutor(id: string, reason: string): void {
-    const executor = this.executors.get(id);
-    if (!executor) return;
+  private loseExecutor(executor: ExecutorState, reason: string): void {
+    const { id } = executor;
     for (const task of executor.tasks) {
-      if (this.endTask(task)) this.fail(task, { kind: 'executorLost', executor: id, reason });
+      if (this.cluster.end(task)) this.fail(task, { kind: 'executorLost', executor: id, reason });
     }
-    this.executors.delete(id);
-    this.free.delete(executor);
+    this.cluster.remove(executor);
+    this.departures.forget(executor);
     this.cache.removeExecutor(id);
     this.loseOutputsOn(id);
   }
@@ -151,59 +163,69 @@ export class Scheduler {
     this.demandChanged = true;
   }
 
-  /** Frees the task's core, and says whether its outcome counts. */
-  private endTask(task: Task): boolean {
-    this.tasks.delete(task.id);
-    task.executor.tasks.delete(task);
-    this.free.add(task.executor);
-    return !task.killed && task.stage.running.delete(task.partition);
-  }
-
-  private succeed({ id, stage, partition, executor }: Task, checksum: number): void {
-    stage.outputs.set(partition, { executor: executor.id, task: id, visibleFrom: this.nextTask });
-    stage.version++;
+  private succeed(task: Task, { checksum, bytes }: Extract<Event, { kind: 'taskSucceeded' }>): void {
+    const { stage, partition } = task;
+    this.kill(stage.running.get(partition) ?? []);
+    const output = { executor: task.executor.id, task: task.id, bytes, visibleFrom: this.cluster.nextTask };
+    stage.put(partition, output);
     this.tasksDone++;
+    if (this.options.speculation && stage.medianDuration === undefined) stage.durations.push(this.now - task.startedAt);
     if (stage.complete) this.demandChanged = true;
     this.emit({ kind: 'accept', spec: this.demandFor(stage).spec, partition, job: stage.job?.id });
+    const bad = this.blame.noteSuccess(task);
+    if (bad) this.exclude(bad);
     if (stage.job) {
       if (stage.complete) this.endJob(stage.job.id, { kind: 'completeJob', job: stage.job.id });
       return;
     }
+    this.departures.noteOutput(stage, partition, output);
     const earlier = stage.checksums.get(partition);
     stage.checksums.set(partition, checksum);
     if (earlier !== undefined && earlier !== checksum) this.rollBackConsumersOf(stage);
   }
 
+  private exclude(executor: ExecutorState): void {
+    this.emit({ kind: 'exclude', executor: executor.id });
+    this.departures.begin(executor, Infinity, this.stages.values());
+  }
+
   private fail(task: Task, failure: TaskFailure): void {
     const { stage, partition } = task;
-    const failures = stage.failures.get(partition) ?? { own: 0, fetch: 0 };
-    stage.failures.set(partition, failures);
-    failures[failure.kind === 'fetch' ? 'fetch' : 'own']++;
-    const { maxFailures } = this.options;
-    if (failures.own >= maxFailures || failures.fetch >= maxFailures * FETCH_FAILURE_ALLOWANCE) {
-      const attempts = failures.own + failures.fetch;
-      for (const job of this.demandFor(stage).jobs) {
-        this.failJob(job, { kind: 'task', stage: stage.id, partition, attempts, last: failure });
+    const attempts = this.blame.noteFailure(task, failure, this.now);
+    // While a twin of the task runs, that may yet succeed.
+    if (!stage.running.has(partition)) {
+      this.queues.get(stage)?.retries.add(partition);
+      if (attempts !== undefined) {
+        for (const job of this.demandFor(stage).jobs) {
+          this.failJob(job, { kind: 'task', stage: stage.id, partition, attempts, last: failure });
+        }
       }
     }
-    this.queues.get(stage)?.add(partition);
-    if (failure.kind !== 'fetch') return;
+    if (failure.kind === 'fetch') this.loseUnfetched(task, failure);
+  }
 
-    // The task may have tripped over an output that has been replaced since.
-    const parent = this.stages.get(failure.stage);
-    const output = parent?.outputs.get(failure.map);
-    if (!output || output.visibleFrom > task.id) return;
-    if (failure.unreachable) this.loseOutputsOn(output.executor);
-    else if (parent?.lose((candidate) => candidate === output)) this.requeue();
+  private loseUnfetched(task: Task, { stage, map, unreachable }: Extract<TaskFailure, { kind: 'fetch' }>): void {
+    const parent = this.stages.get(stage);
+    const output = parent?.outputs.get(map);
+    // The task may have tripped over an output that has been replaced or moved since.
+    if (!parent || !output || output.visibleFrom > task.id) return;
+    if (!unreachable) {
+      parent.lose((candidate) => candidate === output);
+      return this.requeue();
+    }
+    const executor = this.cluster.executors.get(output.executor) as ExecutorState;
+    if (++executor.complaints < MAX_COMPLAINTS) this.loseOutputsOn(executor.id);
+    else this.dismiss({ executor, complaint: 'other executors keep failing to fetch from it' });
   }
 
   /** A recomputed output differs from the lost one. Nothing made from the old one may meet anything made from the new. */
   private rollBackConsumersOf(changed: StageState): void {
+    this.emit({ kind: 'outputChanged', stage: changed.id });
     const affected = parentsFirst(changed, (stage) => [...stage.consumers]);
     for (const stage of affected) {
       if (stage === changed) continue;
       if (stage.job && !stage.job.revocable) this.failJob(stage.job, { kind: 'irrevocable', stage: changed.id });
-      this.killTasksOf(stage);
+      this.kill([...stage.running.values()].flat());
       stage.lose(() => true);
       stage.checksums.clear();
     }
@@ -216,12 +238,12 @@ export class Scheduler {
     this.requeue();
   }
 
-  private killTasksOf(stage: StageState): void {
-    for (const task of stage.running.values()) {
+  private kill(tasks: readonly Task[]): void {
+    for (const task of tasks) {
       task.killed = true;
+      task.stage.end(task);
       this.emit({ kind: 'kill', task: task.id, executor: task.executor.id });
     }
-    stage.running.clear();
   }
 
   private dropBlocks(prefix: string, stale: boolean): void {
@@ -229,18 +251,16 @@ export class Scheduler {
     this.emit({ kind: 'dropBlocks', prefix, stale });
   }
 
-  private reviseDemand(now: number): void {
+  private reviseDemand(): void {
     const demand = demandOf(this.jobs.values(), (spec) => this.stateOf(spec));
     for (const [stage, { spec }] of this.demand) {
       if (demand.has(stage)) continue;
-      this.killTasksOf(stage);
-      stage.failures.clear();
+      this.kill([...stage.running.values()].flat());
+      this.blame.forget(stage);
       this.emit({ kind: 'retireStage', spec });
     }
     const ready = [...demand].filter(([, { ready }]) => ready);
-    this.queues = new Map(
-      ready.map(([stage, { spec }]) => [stage, this.queues.get(stage) ?? this.open(stage, spec, now)]),
-    );
+    this.queues = new Map(ready.map(([stage, { spec }]) => [stage, this.queues.get(stage) ?? this.open(stage, spec)]));
     this.demand = demand;
     this.demandChanged = false;
   }
@@ -256,7 +276,7 @@ export class Scheduler {
     return state;
   }
 
-  private open(stage: StageState, spec: StageSpec, now: number): TaskQueue {
+  private open(stage: StageState, spec: StageSpec): TaskQueue {
     const cached = spec.cachedRdds();
     for (const parent of spec.parents().map((each) => this.stateOf(each))) {
       parent.consumers.add(stage);
@@ -265,52 +285,12 @@ export class Scheduler {
     }
     const preferred = (partition: number): string[] =>
       cached.length === 0 ? [] : this.cache.preferredFor(spec.blocks(partition));
-    const queue = new TaskQueue(preferred, this.options.localityWait, now);
-    for (const partition of stage.missing()) queue.add(partition);
-    return queue;
-  }
-
-  private launchTasks(now: number): void {
-    // An executor with cores to spare goes to the back of `free`, so tasks spread out and this loop meets it again.
-    for (const executor of this.free) {
-      if (!this.hasWaitingTasks()) return;
-      for (const [stage, queue] of this.options.fair ? leastServedFirst(this.queues, this.demand) : this.queues) {
-        const partition = queue.take(executor.id, now);
-        if (partition === undefined) continue;
-        this.launch(stage, partition, executor);
-        break;
-      }
+    const queue = new TaskQueue(preferred, this.options.localityWait, this.now);
+    for (const partition of stage.missing()) {
+      if (stage.failures.get(partition)?.own) queue.retries.add(partition);
+      else queue.add(partition);
     }
-    if (this.free.size === 0 || !this.hasWaitingTasks()) return;
-    const time = Math.min(
-      ...[...this.queues.values()].map((queue) => (queue.size > 0 ? queue.patientUntil : Infinity)),
-    );
-    if (this.wakeTime === undefined || time < this.wakeTime)
-      this.emit({ kind: 'wakeAt', time: (this.wakeTime = time) });
-  }
-
-  private hasWaitingTasks(): boolean {
-    for (const queue of this.queues.values()) if (queue.size > 0) return true;
-    return false;
-  }
-
-  private launch(stage: StageState, partition: number, executor: ExecutorState): void {
-    const task: Task = { id: this.nextTask++, stage, partition, executor, killed: false };
-    const attempt = stage.attempts.get(partition) ?? 0;
-    stage.attempts.set(partition, attempt + 1);
-    stage.running.set(partition, task);
-    this.tasks.set(task.id, task);
-    executor.tasks.add(task);
-    this.free.delete(executor);
-    if (executor.tasks.size < executor.cores) this.free.add(executor);
-    this.emit({
-      kind: 'launch',
-      task: task.id,
-      executor: executor.id,
-      spec: this.demandFor(stage).spec,
-      partition,
-      attempt,
-    });
+    return queue;
   }
 
   private emit(command: Command): void {

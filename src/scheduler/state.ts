@@ -4,7 +4,8 @@ import type { JobSpec } from './protocol';
 export interface Output {
   readonly executor: string;
   readonly task: number;
-  /** Tasks with this id or a later one were launched after the output existed. */
+  readonly bytes: number;
+  /** Tasks with this id or a later one were launched after the output was on this executor. */
   readonly visibleFrom: number;
 }
 
@@ -13,14 +14,35 @@ export interface Task {
   readonly stage: StageState;
   readonly partition: number;
   readonly executor: ExecutorState;
+  readonly startedAt: number;
   /** A killed task keeps its core until it reports, and what it reports is ignored. */
   killed: boolean;
+  /** Whether a speculative copy of it has been launched. */
+  copied: boolean;
 }
 
 export interface ExecutorState {
   readonly id: string;
   readonly cores: number;
   readonly tasks: Set<Task>;
+  /** The partitions that have failed here and nowhere else, since a task last succeeded here. */
+  readonly failing: Set<Failures>;
+  /** How many of those have since succeeded elsewhere. */
+  strikes: number;
+  /** How often its peers could not fetch from it. */
+  complaints: number;
+}
+
+/** What has gone wrong with one partition. */
+export interface Failures {
+  own: number;
+  /** Those that were not the task's fault, such as a failed fetch. */
+  excused: number;
+  /** How many executors have died under it. */
+  losses: number;
+  /** The executors on which it has thrown, and when it first did. */
+  readonly on: Set<ExecutorState>;
+  readonly since: number;
 }
 
 /** Outlives the jobs that ran the stage, so that later jobs reuse its shuffle. */
@@ -31,11 +53,14 @@ export class StageState {
   version = 0;
   /** Of the output that consumers may have read, by partition. It stays when that output is lost. */
   readonly checksums = new Map<number, number>();
-  /** By partition, without killed tasks. */
-  readonly running = new Map<number, Task>();
+  /** By partition, without killed tasks: one attempt, or one and its speculative copy. */
+  readonly running = new Map<number, readonly Task[]>();
   readonly attempts = new Map<number, number>();
   /** Since the stage was last retired. */
-  readonly failures = new Map<number, { own: number; fetch: number }>();
+  readonly failures = new Map<number, Failures>();
+  /** Of its successful tasks, where speculation needs them, and their median once enough are known. */
+  readonly durations: number[] = [];
+  medianDuration: number | undefined;
   /** The stages that have read this one's shuffle, and the cached RDDs that they computed from it. */
   readonly consumers = new Set<StageState>();
   readonly derivedCaches = new Set<number>();
@@ -57,6 +82,27 @@ export class StageState {
   missing(): number[] {
     const wanted = this.job?.partitions ?? Array.from({ length: this.partitions }, (_, partition) => partition);
     return wanted.filter((partition) => !this.outputs.has(partition) && !this.running.has(partition));
+  }
+
+  get bytes(): number {
+    let total = 0;
+    for (const { bytes } of this.outputs.values()) total += bytes;
+    return total;
+  }
+
+  put(partition: number, output: Output): void {
+    this.outputs.set(partition, output);
+    this.version++;
+  }
+
+  begin(task: Task): void {
+    this.running.set(task.partition, [...(this.running.get(task.partition) ?? []), task]);
+  }
+
+  end(task: Task): void {
+    const others = this.running.get(task.partition)?.filter((other) => other !== task) ?? [];
+    if (others.length > 0) this.running.set(task.partition, others);
+    else this.running.delete(task.partition);
   }
 
   /** Forgets the outputs that `lost` picks, and says whether there were any. */

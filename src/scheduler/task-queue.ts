@@ -19,6 +19,8 @@ class Line {
 }
 
 export class TaskQueue {
+  /** Partitions that have failed. They go first, and where they may go is not the queue's to say. */
+  readonly retries = new Set<number>();
   private readonly waiting = new Set<number>();
   private readonly anywhere = new Line();
   private readonly byExecutor = new Map<string, Line>();
@@ -35,7 +37,7 @@ export class TaskQueue {
   }
 
   get size(): number {
-    return this.waiting.size;
+    return this.waiting.size + this.retries.size;
   }
 
   add(partition: number): void {

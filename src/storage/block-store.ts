@@ -81,6 +81,13 @@ export class BlockStore {
     return true;
   }
 
+  /** Frees about this much for tasks, from the least recently used partitions. Says whether there were any. */
+  evictCache(bytes: number): boolean {
+    const before = this.cacheBytes;
+    for (const [name, { useDisk }] of this.evictable) if (before - this.cacheBytes < bytes) this.evict(name, useDisk);
+    return this.cacheBytes < before;
+  }
+
   unreserve(bytes: number): void {
     this.cacheBytes -= bytes;
   }

@@ -29,7 +29,26 @@ export type Extent = Uint8Array | FileExtent;
 
 const READ_BYTES = 1 << 18;
 
+/** In place of a slice, asks for all that another executor needs to hold the block: see `packed`. */
+export const WHOLE_BLOCK = 2 ** 32 - 1;
+
+export function sizeOfBlock(block: Block): number {
+  return block.kind === 'shared' ? totalLength(block.chunks) : (block.index.offsets.at(-1) as number);
+}
+
+/** As doubles, the number of slices, the number of offsets and the offsets; then the data. */
+function packed(block: Block): Extent[] {
+  const length = sizeOfBlock(block);
+  const { slices, offsets } = block.kind === 'shared' ? { slices: 1, offsets: [0, length] } : block.index;
+  const header = new Float64Array(2 + offsets.length);
+  header.set([slices, offsets.length]);
+  header.set(offsets, 2);
+  const data = block.kind === 'shared' ? block.chunks : [block.kind === 'memory' ? block.bytes : { path: block.path, start: 0, length }];
+  return [new Uint8Array(header.buffer), ...data];
+}
+
 export function extentsOf(block: Block, slice: number): Extent[] {
+  if (slice === WHOLE_BLOCK) return packed(block);
   if (block.kind === 'shared') return [...block.chunks];
   const { slices, offsets } = block.index;
   const extents: Extent[] = [];

@@ -1,11 +1,12 @@
 // A hash join. The right side is held in memory and the left streams past it, so a hot key on either side never has to fit.
 import { type PairBatch, pairBatch } from '../codec/batch';
+import type { Block } from '../storage/blocks';
 import type { Reservation } from '../storage/memory-account';
 import { BatchSizer } from './batch-sizer';
 import { KeyTable } from './key-table';
 import { type Grouping, Multimap } from './multimap';
 import type { PairStream } from './pipeline';
-import { type Scatter, SPILL_BUCKETS, spillByHash } from './scatter';
+import { MAX_SPILL_LEVEL, type Scatter, SPILL_BUCKETS, spillByHash } from './scatter';
 import { drain } from './stream';
 import type { TaskScope } from './task-scope';
 
@@ -28,6 +29,12 @@ class RightSide {
   add(batch: PairBatch, reservation: Reservation): boolean {
     this.pairs.add(batch);
     return reservation.resize(this.table.bytes() + this.pairs.bytes());
+  }
+
+  /** Whether one key has most of the pairs, so that dividing them by hash again would not help. */
+  hasHotKey(): boolean {
+    const { starts, rows } = this.group();
+    return starts.some((start, slot) => starts[slot + 1] - start > rows.length / 2);
   }
 
   /** Joins one batch of the left. `keepUnmatched` is told whether each record matched, and says if it must come out alone. */
@@ -76,14 +83,16 @@ class RightSide {
   }
 }
 
-export function* join(scope: TaskScope, left: PairStream, right: PairStream, type: JoinType): PairStream {
+export function* join(scope: TaskScope, left: PairStream, right: PairStream, type: JoinType, level = 0): PairStream {
   const reservation = scope.memory.reserve();
   let held = new RightSide();
   let rightSpill: Scatter | undefined;
+  let divisible = level < MAX_SPILL_LEVEL;
   yield* drain(right, (batch) => {
     if (rightSpill) return rightSpill.add(batch);
     if (held.add(batch, reservation)) return;
-    rightSpill = spillByHash(scope, 0);
+    divisible &&= !held.hasHotKey();
+    rightSpill = spillByHash(scope, level);
     for (const earlier of held.pairs.empty()) rightSpill.add(earlier);
     held = new RightSide();
     reservation.resize(0);
@@ -91,12 +100,13 @@ export function* join(scope: TaskScope, left: PairStream, right: PairStream, typ
 
   if (rightSpill) {
     const rightBlock = rightSpill.finish();
-    const leftSpill = spillByHash(scope, 0);
+    const leftSpill = spillByHash(scope, level);
     yield* drain(left, (batch) => leftSpill.add(batch));
     const leftBlock = leftSpill.finish();
     for (let bucket = 0; bucket < SPILL_BUCKETS; bucket++) {
-      const readLeft = (): Iterable<PairBatch> => scope.readBlock(leftBlock, bucket) as Iterable<PairBatch>;
-      yield* joinInRounds(readLeft, scope.readBlock(rightBlock, bucket) as Iterator<PairBatch>, type, reservation);
+      const read = (block: Block): Generator<PairBatch> => scope.readBlock(block, bucket) as Generator<PairBatch>;
+      if (divisible) yield* join(scope, read(leftBlock), read(rightBlock), type, level + 1);
+      else yield* joinInRounds(() => read(leftBlock), read(rightBlock), type, reservation);
     }
     scope.discard(leftBlock);
     scope.discard(rightBlock);

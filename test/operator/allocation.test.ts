@@ -1,7 +1,7 @@
 import { Allocation } from '../../src/driver/kubernetes/allocation';
 
-const workload = (tasksLeft, ...inUse) => ({ tasksDone: 0, tasksLeft, inUse: () => new Set(inUse) });
-const elastic = () => new Allocation({ min: 1, max: 4, cores: 2 }, 60);
+const workload = (tasksLeft, ...inUse) => ({ tasksDone: 0, tasksLeft, shuffleBytes: () => 0, inUse: () => new Set(inUse) });
+const elastic = () => new Allocation({ min: 1, max: 4, cores: 2 }, { idleMs: 60, shuffleBytes: 100 });
 
 test('the target follows the backlog, within its bounds', () => {
   expect([0, 5, 100].map((tasks) => elastic().revise(workload(tasks), [], 0).target)).toEqual([1, 3, 4]);
@@ -19,4 +19,11 @@ test('the minimum stays, however idle', () => {
   const allocation = elastic();
   allocation.revise(workload(0), ['a', 'b'], 0);
   expect(allocation.revise(workload(0), ['a', 'b'], 1000)).toEqual({ target: 1, release: ['a'] });
+});
+
+test('enough executors stay to hold the shuffle data', () => {
+  const allocation = elastic();
+  const idle = { ...workload(0), shuffleBytes: () => 101 };
+  allocation.revise(idle, ['a', 'b', 'c'], 0);
+  expect(allocation.revise(idle, ['a', 'b', 'c'], 60)).toEqual({ target: 2, release: ['a'] });
 });

@@ -9,6 +9,7 @@ export function stage(name, partitions, parents = [], cachedRdd = undefined) {
     partitions,
     parents: () => parents,
     cachedRdds: () => (cachedRdd === undefined ? [] : [cachedRdd]),
+    mayRace: () => true,
     blocks: (partition) => (cachedRdd === undefined ? [] : [`rdd-${cachedRdd}-${partition}`]),
   };
 }
@@ -17,6 +18,7 @@ export class Script {
   now = 0;
   ids = new Map();
   names = new Map();
+  moving = [];
 
   constructor(executors, options = {}) {
     this.scheduler = new Scheduler({ maxFailures: 2, localityWait: 100, ...options });
@@ -46,6 +48,13 @@ export class Script {
         return `fail ${letter(command.job)}: ${command.failure.kind} in ${letter(command.failure.stage)}`;
       case 'dropBlocks':
         return `drop ${command.prefix}`;
+      case 'moveBlock':
+        this.moving.push(command);
+        return `move ${this.names.get(Number(command.block.match(/^shuffle-\d+-(\d+)/)?.[1])) ?? command.block} to ${command.to}`;
+      case 'exclude':
+        return `exclude ${command.executor}`;
+      case 'dismiss':
+        return `dismiss ${command.executor}${command.complaint ? ' with a loss' : ''}`;
       case 'wakeAt':
         return `wake at ${command.time}`;
       default:
@@ -64,6 +73,14 @@ export class Script {
   lose = (executor) => this.send({ kind: 'executorLost', executor, reason: 'killed' });
   succeed = (name, checksum = 0) => this.send({ kind: 'taskSucceeded', task: this.ids.get(name) ?? name, checksum });
   fail = (name, failure = { kind: 'error' }) => this.send({ kind: 'taskFailed', task: this.ids.get(name), failure });
+
+  leave = (executor, grace = Infinity) => this.send({ kind: 'executorLeaving', executor, grace });
+
+  /** Ends the oldest move. */
+  moved(arrived = true) {
+    const { block, to } = this.moving.shift();
+    return this.send({ kind: 'blockMoved', executor: to, block, arrived });
+  }
 
   failFetch(name, output, unreachable = false) {
     return this.fail(name, { kind: 'fetch', stage: output.charCodeAt(0), map: Number(output.slice(1)), unreachable });

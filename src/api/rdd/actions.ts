@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { compareKeys } from '../../codec/key-order';
 import { ChertError } from '../../core/errors';
 import { seededRandom } from '../../core/random';
-import { derive, type Lineage } from '../../plan/lineage';
+import { derive, type Lineage, type Origin } from '../../plan/lineage';
 import { Call } from '../arguments';
 import { perPartition, step } from '../recipes';
 import { save } from '../save';
@@ -25,8 +25,11 @@ export abstract class RddActions<T> extends RddBase {
     const action = engine.begin(new Call('toLocalIterator'));
     return (async function* () {
       const { partitions } = await engine.layOut(lineage);
+      let hasChanged: (() => boolean) | undefined;
       for (let partition = 0; partition < partitions; partition++) {
-        yield* (await engine.collect(action, lineage, { partitions: [partition] })) as T[];
+        const records = await engine.collect(action, lineage, { partitions: [partition] });
+        if ((hasChanged ??= engine.driver.revisions.watch(lineage))()) throw changedUnderIterator(action);
+        yield* records as T[];
       }
     })();
   }
@@ -126,12 +129,15 @@ export abstract class RddActions<T> extends RddBase {
     const action = this.engine.begin(call);
     const available = await this.getNumPartitions();
     let taken: T[] = [];
+    let hasChanged: (() => boolean) | undefined;
     for (let read = 0; taken.length < num && read < available;) {
       const length = Math.min(Math.max(1, read * TAKE_GROWTH), available - read);
       const partitions = Array.from({ length }, (_, i) => read + i);
       const head = derive(call, { kind: 'take', count: num - taken.length }, [source]);
       taken = taken.concat((await this.engine.collect(action, head, { partitions })) as T[]);
       read += length;
+      // What the earlier jobs took may now be in other partitions as well.
+      if ((hasChanged ??= this.engine.driver.revisions.watch(source))()) [taken, read, hasChanged] = [[], 0, undefined];
     }
     return taken.slice(0, num);
   }
@@ -172,4 +178,11 @@ export abstract class RddActions<T> extends RddBase {
 export function only<T>(call: string, records: readonly T[]): T {
   if (records.length === 0) throw new ChertError('EMPTY_RDD', `${call} needs a record, and the RDD is empty.`);
   return records[0];
+}
+
+function changedUnderIterator({ site }: Origin): ChertError {
+  const message =
+    `Lost output came out differently when it was computed again, and the iterator from ${site.toString()} has already ` +
+    'given records made from the old one. Make the RDD deterministic, or checkpoint it first.';
+  return new ChertError('TASK_FAILED', message);
 }

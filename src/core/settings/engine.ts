@@ -14,11 +14,11 @@ export const ENGINE_SETTINGS = {
     size(MIN_EXECUTOR_MIB),
     'Memory of one executor. Under `local`, 1g per thread by default, up to half of the machine; `local-cluster` takes it from the master.',
   ),
-  'storage.memoryFraction': setting(fraction, '0.6', "The share of an executor's memory that holds cached partitions."),
+  'storage.memoryFraction': setting(fraction, '0.6', "The most of an executor's usable memory that cached partitions may take."),
   'shuffle.memoryFraction': setting(
     fraction,
     '0.2',
-    "The share of an executor's memory in which its tasks aggregate, sort and join before they spill to disk.",
+    "The share of an executor's usable memory in which its tasks aggregate, sort and join before they spill to disk.",
   ),
   'task.maxFailures': setting(integer(1, 1000), '4', 'How many times one task may fail before its job does.'),
   'scheduler.mode': setting(

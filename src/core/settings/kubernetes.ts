@@ -38,6 +38,11 @@ export const KUBERNETES_SETTINGS = {
   'dynamicAllocation.executorIdleTimeout': setting(
     duration(1000),
     '60s',
-    'How long an executor pod that runs nothing and holds no blocks is kept, above the minimum.',
+    'How long an executor pod that runs nothing and holds no cached partition is kept, above the minimum.',
+  ),
+  'dynamicAllocation.shufflePerExecutor': setting(
+    size(1),
+    '8g',
+    'Idle executor pods hand their shuffle files to the others. One pod is kept for each this much of them.',
   ),
 };

@@ -4,9 +4,10 @@ import { ChertError } from '../errors';
 import { createLogger } from '../log';
 import { ENGINE_SETTINGS } from './engine';
 import { KUBERNETES_SETTINGS } from './kubernetes';
+import { RECOVERY_SETTINGS } from './recovery';
 import type { Definition } from './values';
 
-export const DEFINITIONS = { ...ENGINE_SETTINGS, ...KUBERNETES_SETTINGS };
+export const DEFINITIONS = { ...ENGINE_SETTINGS, ...RECOVERY_SETTINGS, ...KUBERNETES_SETTINGS };
 
 type Name = keyof typeof DEFINITIONS;
 export type Settings = { readonly [N in Name]: (typeof DEFINITIONS)[N] extends Definition<infer T> ? T : never };

@@ -7,12 +7,18 @@ export interface Wish {
   readonly release: readonly string[];
 }
 
+export interface Patience {
+  readonly idleMs: number;
+  /** The most shuffle data that giving executors back may leave to each of the others. */
+  readonly shuffleBytes: number;
+}
+
 export class Allocation {
   private idleSince = new Map<string, number>();
 
   constructor(
     private readonly bounds: ExecutorBounds,
-    private readonly idleMs: number,
+    private readonly patience: Patience,
   ) {}
 
   /** `held` are the executors that the driver has or is dialling. */
@@ -23,8 +29,9 @@ export class Allocation {
     const inUse = workload.inUse();
     this.idleSince = new Map(held.filter((id) => !inUse.has(id)).map((id) => [id, this.idleSince.get(id) ?? now]));
     const needed = Math.max(min, Math.ceil(workload.tasksLeft / cores));
-    const overdue = [...this.idleSince].filter(([, since]) => now - since >= this.idleMs).map(([id]) => id);
-    const release = overdue.slice(0, Math.max(0, held.length - needed));
+    const overdue = [...this.idleSince].filter(([, since]) => now - since >= this.patience.idleMs).map(([id]) => id);
+    const keepers = overdue.length > 0 ? Math.ceil(workload.shuffleBytes() / this.patience.shuffleBytes) : 0;
+    const release = overdue.slice(0, Math.max(0, held.length - Math.max(needed, keepers)));
     return { target: Math.min(max, Math.max(needed, held.length - release.length)), release };
   }
 }

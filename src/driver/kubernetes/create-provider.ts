@@ -6,7 +6,7 @@ import { inPod } from './in-pod';
 import { PodProvider } from './pod-provider';
 
 export function createPodProvider(server: string | undefined, settings: Settings): PodProvider {
-  const idleMs = settings['dynamicAllocation.executorIdleTimeout'];
+  const idleMs = { idleMs: settings['dynamicAllocation.executorIdleTimeout'], shuffleBytes: settings['dynamicAllocation.shufflePerExecutor'] };
   const launch = readLaunch('driver');
   if (launch) return new PodProvider(inPod(launch), idleMs);
   const { Outside } = createRequire(__filename)('./outside') as typeof import('./outside');

@@ -7,15 +7,15 @@ import { connectToExecutor } from '../../rpc/executor-client';
 import { OperatorClient } from '../../rpc/operator-client';
 import type { ListedExecutor, Report, Roster } from '../../rpc/operator-protocol';
 import type { ExecutorProvider, ProviderListener } from '../executor-provider';
-import { Allocation } from './allocation';
+import { Allocation, type Patience } from './allocation';
 import { awaitListening } from './await-listening';
 import type { Footing, Route } from './footing';
 import { addressInCluster } from './in-pod';
 
 /** An executor that the operator lists. */
 interface Member {
-  /** `leaving` is expected to exit; `discarded` has to be removed. */
-  state: 'dialling' | 'attached' | 'leaving' | 'discarded';
+  /** `draining` is handing its work on; `leaving` is expected to exit; `discarded` has to be removed. */
+  state: 'dialling' | 'attached' | 'draining' | 'leaving' | 'discarded';
   /** Aborts when it is listed no more, with the cause as the reason. */
   readonly gone: AbortController;
   route?: Route;
@@ -55,7 +55,7 @@ export class PodProvider implements ExecutorProvider {
 
   constructor(
     private readonly footing: Footing,
-    private readonly idleMs: number,
+    private readonly patience: Patience,
   ) {
     this.cores = footing.cores;
   }
@@ -65,7 +65,7 @@ export class PodProvider implements ExecutorProvider {
     this.footing.open(failed).then((launch) => {
       if (this.stopped) return;
       const operator = new OperatorClient(launch.operator);
-      const session = { launch, operator, listener, allocation: new Allocation(launch.executors, this.idleMs) };
+      const session = { launch, operator, listener, allocation: new Allocation(launch.executors, this.patience) };
       this.session = session;
       operator.watch((roster) => this.follow(session, roster));
       // For a job that forgets stop().
@@ -112,8 +112,12 @@ export class PodProvider implements ExecutorProvider {
     const listed = new Set(this.roster?.executors.map(({ id }) => id));
     for (const [id, { state }] of this.members) {
       const loss = this.roster?.losses.find((each) => each.id === id)?.message;
-      // A replica whose watch lags may not know a new executor yet. While its link is up, it lives.
-      if (listed.has(id) || (state === 'attached' && loss === undefined)) continue;
+      if (listed.has(id) || state === 'draining') continue;
+      // While its link is up, it lives: its pod is in its grace period, or a replica whose watch lags doesn't know it yet.
+      if (state === 'attached') {
+        if (loss !== undefined) this.drain(id, true);
+        continue;
+      }
       const cause = `its pod ${(loss ?? 'was deleted').replace(/\.$/, '')}`;
       this.drop(id, cause);
       this.session?.listener.lost(id, cause);
@@ -169,11 +173,15 @@ export class PodProvider implements ExecutorProvider {
   private release(listener: ProviderListener, ids: readonly string[]): void {
     const inUse = listener.workload().inUse();
     for (const id of ids) {
-      const member = this.members.get(id);
-      if (member?.state !== 'attached' || inUse.has(id)) continue;
-      member.state = 'discarded';
-      listener.released(id);
+      if (!inUse.has(id)) this.drain(id, false);
     }
+  }
+
+  private drain(id: string, urgent: boolean): void {
+    const member = this.members.get(id);
+    if (member?.state !== 'attached') return;
+    member.state = 'draining';
+    this.session?.listener.leaving(id, urgent);
   }
 
   private async reportLast(target: number): Promise<void> {

@@ -1,5 +1,4 @@
 // What an executor pod runs.
-import { once } from 'node:events';
 import { serveExecutor } from '../../../executor/server';
 import { ENV, EXECUTOR_PORT, executorId, type ExecutorLaunch } from '../../../kubernetes/pod-contract';
 import { createScratchFolder } from '../../../storage/scratch';
@@ -13,6 +12,7 @@ export async function runExecutorPod(
   const id = executorId(process.env[ENV.slot] ?? '', process.env[ENV.podUid] ?? '');
   const folder = createScratchFolder(conf['chert.local.dir'] ?? conf['spark.local.dir']);
   await serveExecutor({ ...launch, id, folder, host, port: EXECUTOR_PORT, waitsForever: true });
-  if (!stop.aborted) await once(stop, 'abort');
-  process.exit(TERMINATED);
+  // From here on the executor handles the signal itself, and hands its work on.
+  if (stop.aborted) process.exit(TERMINATED);
+  return new Promise(() => undefined);
 }

@@ -1,0 +1,22 @@
+// Remembers which shuffles have come out differently, for actions that put the results of several jobs together.
+import { layoutOf, type Lineage, parentsFirst } from '../plan/lineage';
+
+export class Revisions {
+  private latest = 0;
+  private readonly byStage = new Map<number, number>();
+
+  note(stage: number): void {
+    this.byStage.set(stage, ++this.latest);
+  }
+
+  forget(stage: number): void {
+    this.byStage.delete(stage);
+  }
+
+  /** Gives a function that says whether any shuffle behind `root` has changed since this call. */
+  watch(root: Lineage): () => boolean {
+    const seen = this.latest;
+    const hasChanged = (node: Lineage): boolean => (this.byStage.get(layoutOf(node).shuffle?.id ?? -1) ?? 0) > seen;
+    return () => this.latest > seen && parentsFirst(root, ({ parents }) => parents).some(hasChanged);
+  }
+}

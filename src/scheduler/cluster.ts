@@ -1,0 +1,55 @@
+// The executors as the scheduler sees them, and the tasks that occupy their cores.
+import type { ExecutorState, StageState, Task } from './state';
+
+export class Cluster {
+  readonly executors = new Map<string, ExecutorState>();
+  /** Those that are not leaving. */
+  readonly open = new Set<ExecutorState>();
+  /** The open ones with a free core, the one that has waited longest first. */
+  readonly free = new Set<ExecutorState>();
+  /** By id, oldest first. */
+  readonly tasks = new Map<number, Task>();
+  nextTask = 0;
+
+  add(id: string, cores: number): void {
+    const executor: ExecutorState = { id, cores, tasks: new Set(), failing: new Set(), strikes: 0, complaints: 0 };
+    this.executors.set(id, executor);
+    this.open.add(executor);
+    this.free.add(executor);
+  }
+
+  /** It gets no more tasks. */
+  close(executor: ExecutorState): void {
+    this.open.delete(executor);
+    this.free.delete(executor);
+  }
+
+  remove(executor: ExecutorState): void {
+    this.close(executor);
+    this.executors.delete(executor.id);
+  }
+
+  someOpen(matches: (executor: ExecutorState) => boolean): boolean {
+    for (const executor of this.open) if (matches(executor)) return true;
+    return false;
+  }
+
+  begin(stage: StageState, partition: number, executor: ExecutorState, startedAt: number): Task {
+    const task: Task = { id: this.nextTask++, stage, partition, executor, startedAt, killed: false, copied: false };
+    stage.begin(task);
+    this.tasks.set(task.id, task);
+    executor.tasks.add(task);
+    this.free.delete(executor);
+    if (executor.tasks.size < executor.cores) this.free.add(executor);
+    return task;
+  }
+
+  /** Frees the task's core, and says whether its outcome counts. */
+  end(task: Task): boolean {
+    task.stage.end(task);
+    this.tasks.delete(task.id);
+    task.executor.tasks.delete(task);
+    if (this.open.has(task.executor)) this.free.add(task.executor);
+    return !task.killed;
+  }
+}
