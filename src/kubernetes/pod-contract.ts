@@ -1,5 +1,6 @@
 // What the operator and the programs in a job's pods agree on: labels, ports, files and variables.
 import { existsSync, readFileSync } from 'node:fs';
+import { ChertError } from '../core/errors';
 import type { JobSpec } from './job-spec';
 
 export type Role = 'driver' | 'executor';
@@ -38,7 +39,11 @@ export interface JobCredentials {
   readonly tls: { readonly ca: string; readonly cert: string; readonly key: string; readonly serverName: string };
 }
 
+/** A job's image may be older or newer than the operator. Adding an optional field needs no new format. */
+export const LAUNCH_FORMAT = 1;
+
 export interface ExecutorLaunch {
+  readonly format: number;
   readonly credentials: JobCredentials;
   readonly cores: number;
   readonly memoryBytes: number;
@@ -52,7 +57,7 @@ export interface ExecutorBounds {
   readonly cores: number;
 }
 
-export interface DriverLaunch extends Pick<ExecutorLaunch, 'credentials' | 'conf'> {
+export interface DriverLaunch extends Pick<ExecutorLaunch, 'format' | 'credentials' | 'conf'> {
   /** No `main` means client mode. */
   readonly main: JobSpec['main'];
   readonly args: readonly string[];
@@ -60,10 +65,21 @@ export interface DriverLaunch extends Pick<ExecutorLaunch, 'credentials' | 'conf
   readonly operator: { readonly address: string; readonly ca: string; readonly job: string; readonly token: string };
 }
 
+interface Launches {
+  readonly driver: DriverLaunch;
+  readonly executor: ExecutorLaunch;
+}
+
 /** Gives `undefined` anywhere but in a pod of that role. */
-export function readLaunch<R extends Role>(role: R): { driver: DriverLaunch; executor: ExecutorLaunch }[R] | undefined {
-  const file = `${LAUNCH_FOLDER}/${role}.json`;
-  return existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as DriverLaunch & ExecutorLaunch) : undefined;
+export function readLaunch<R extends Role>(role: R, folder = LAUNCH_FOLDER): Launches[R] | undefined {
+  const file = `${folder}/${role}.json`;
+  if (!existsSync(file)) return undefined;
+  const launch = JSON.parse(readFileSync(file, 'utf8')) as Launches[R];
+  if (launch.format === LAUNCH_FORMAT) return launch;
+  throw new ChertError(
+    'KUBERNETES',
+    "The operator is too new for the job's image. Build that on the operator's image.",
+  );
 }
 
 /** A slot is filled again when its pod goes, so the pod's UID tells one holder from the next. */

@@ -1,5 +1,11 @@
 // Builds the Secret from which the pods of one attempt learn what to run and how to trust each other.
-import { type DriverLaunch, type ExecutorLaunch, type JobCredentials, LABELS } from '../../kubernetes/pod-contract';
+import {
+  type DriverLaunch,
+  type ExecutorLaunch,
+  type JobCredentials,
+  LABELS,
+  LAUNCH_FORMAT,
+} from '../../kubernetes/pod-contract';
 import { parseQuantity } from '../../kubernetes/quantity';
 import { ownedBy, type Secret } from '../../kubernetes/resources';
 import type { Attempt } from './build-pod';
@@ -11,12 +17,11 @@ export function buildSecret(
   operator: DriverLaunch['operator'],
 ): Secret {
   const { name, namespace } = job.metadata;
-  const conf = { 'chert.app.name': name, ...spec.conf };
+  const common = { format: LAUNCH_FORMAT, credentials, conf: { 'chert.app.name': name, ...spec.conf } };
   const { cores, memory } = spec.executor;
-  const executor: ExecutorLaunch = { credentials, conf, cores, memoryBytes: Math.floor(parseQuantity(memory)) };
+  const executor: ExecutorLaunch = { ...common, cores, memoryBytes: Math.floor(parseQuantity(memory)) };
   const driver: DriverLaunch = {
-    credentials,
-    conf,
+    ...common,
     main: spec.main,
     args: spec.args ?? [],
     executors: { min: spec.minExecutors, max: spec.maxExecutors, cores },

@@ -6,13 +6,13 @@ import { createScratchFolder } from '../../../storage/scratch';
 import { TERMINATED } from './supervisor';
 
 export async function runExecutorPod(
-  { conf, ...launch }: ExecutorLaunch,
+  { conf, credentials, cores, memoryBytes }: ExecutorLaunch,
   host: string,
   stop: AbortSignal,
 ): Promise<never> {
   const id = executorId(process.env[ENV.slot] ?? '', process.env[ENV.podUid] ?? '');
   const folder = createScratchFolder(conf['chert.local.dir'] ?? conf['spark.local.dir']);
-  await serveExecutor({ ...launch, id, folder, host, port: EXECUTOR_PORT, waitsForever: true });
+  await serveExecutor({ credentials, cores, memoryBytes, id, folder, host, port: EXECUTOR_PORT, waitsForever: true });
   if (!stop.aborted) await once(stop, 'abort');
   process.exit(TERMINATED);
 }
