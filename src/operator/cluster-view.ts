@@ -108,8 +108,8 @@ export class ClusterView extends EventEmitter<{ job: [key: string]; pods: [key: 
 
   private onMount({ kind, object: { involvedObject, message = '', count = 1 } }: Change<Event & Stored>): void {
     const { uid = '', namespace } = involvedObject;
-    // The attempt's own Secret is made when the pod is scheduled, so the kubelet may be a moment ahead of it.
-    if (message.includes('"chert-launch"') && count <= 3) return;
+    // The attempt's Secret and a submitted bundle are made after the pod may be, so the kubelet can be a moment ahead.
+    if (/"chert-(launch|code)"/.test(message) && count <= 3) return;
     if (kind === 'deleted') this.mountFailures.delete(uid);
     else this.mountFailures.set(uid, message);
     const pod = this.scopeOf(namespace)?.pods.get(keyOf(involvedObject));
