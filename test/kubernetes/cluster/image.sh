@@ -1,7 +1,7 @@
 # Builds images without a container registry, and hands them to the node.
 # shellcheck shell=bash
 
-readonly BASE_IMAGE=node:24-slim
+readonly BASE_IMAGE=node:24-slim IMAGE=localhost/chert:test EXTENDED_IMAGE=localhost/chert-extended:test
 
 give_to_node() {
   rm -f "$STATE/image.tar"
@@ -29,33 +29,30 @@ load_sandbox_image() {
 
 # Stands in for the official image: a minimal Debian with Node 24, npm and the user `node`.
 assemble_base_image() {
-  local root=$STATE/base
+  local scratch=$1 root=$1/root
   mmdebstrap --quiet --variant=essential --include=libstdc++6 bookworm "$root"
   echo 'node:x:1000:1000::/home/node:/bin/bash' >>"$root/etc/passwd"
   echo 'node:x:1000:' >>"$root/etc/group"
   install -d -o 1000 -g 1000 "$root/home/node"
-  npm install --silent --prefix "$STATE/node-24" node@24
-  install "$STATE/node-24/node_modules/node/bin/node" "$root/usr/local/bin/node"
+  npm install --silent --prefix "$scratch" node@24
+  install "$scratch/node_modules/node/bin/node" "$root/usr/local/bin/node"
   npm install --silent --global --prefix "$root/usr/local" npm@11
   image_from_folder "$BASE_IMAGE" "$root" --env PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
-  rm -rf "$root" "$STATE/node-24"
 }
 
-# The build itself has no network. Its `npm ci` finds every package in a cache that is filled out here.
-build_images() {
-  local repository=$1 cache=$TOOLS/npm-cache
-  buildah images --quiet "$BASE_IMAGE" &>/dev/null || assemble_base_image
-  if ! cmp --silent "$repository/package-lock.json" "$cache/filled-for.json"; then
-    install -D --target-directory "$STATE/fill" "$repository/package.json" "$repository/package-lock.json"
-    npm ci --silent --ignore-scripts --cache "$cache" --prefix "$STATE/fill"
-    cp "$repository/package-lock.json" "$cache/filled-for.json"
-    rm -rf "$STATE/fill"
-  fi
-  printf '%s\n' offline=true audit=false >"$STATE/npmrc"
+# The build has no network. Its `npm ci` finds every package in the cache that this machine's `npm ci` has filled.
+build_images() (
+  scratch=$(mktemp --directory --tmpdir=/var/tmp)
+  trap 'rm -rf "$scratch"' EXIT
+  buildah images --quiet "$BASE_IMAGE" &>/dev/null || assemble_base_image "$scratch"
+  printf '%s\n' offline=true audit=false "registry=$(npm config get registry)" >"$scratch/npmrc"
   local build=(buildah build --quiet --layers --pull-never --network=none)
-  "${build[@]}" --volume "$cache:/root/.npm" --volume "$STATE/npmrc:/root/.npmrc:ro" \
-    --tag localhost/chert:test "$repository" >/dev/null
-  "${build[@]}" --tag localhost/chert-extended:test "$repository/test/kubernetes/fixtures/extended-image" >/dev/null
-  give_to_node localhost/chert:test
-  give_to_node localhost/chert-extended:test
+  "${build[@]}" --volume "$(npm config get cache):/root/.npm" --volume "$scratch/npmrc:/root/.npmrc:ro" \
+    --tag "$IMAGE" "$REPOSITORY" >/dev/null
+  "${build[@]}" --tag "$EXTENDED_IMAGE" "$REPOSITORY/test/kubernetes/fixtures/extended-image" >/dev/null
+)
+
+load_images() {
+  give_to_node "$IMAGE"
+  give_to_node "$EXTENDED_IMAGE"
 }

@@ -16,6 +16,7 @@ install_debian_packages() {
 
 # One module holds all the programs, so that the packages that they share are compiled once.
 build_programs() (
+  [[ -x $TOOLS/bin/kubelet && -x $TOOLS/bin/helm ]] && return
   local program programs=(kube-apiserver kube-controller-manager kube-proxy kube-scheduler kubelet)
   command -v kubectl >/dev/null || programs+=(kubectl)
   rm -rf "$TOOLS/module"
@@ -37,10 +38,3 @@ build_programs() (
     -gcflags 'all=-dwarf=false -l' -gcflags std=-dwarf=false \
     -ldflags "-s -w -X k8s.io/component-base/version.gitVersion=v1.$KUBERNETES_MINOR" tool
 )
-
-install_tools() {
-  install_debian_packages &
-  local debian=$!
-  [[ -x $TOOLS/bin/kubelet && -x $TOOLS/bin/helm ]] || build_programs
-  wait "$debian"
-}
