@@ -11,14 +11,14 @@ const LEASE_SECONDS = 15;
 export async function measureTakeover({ release, api }: Setting): Promise<Figure[]> {
   const [namespace] = release.namespaces;
   await sidelineReplicas(release);
-  const startOperator = await localOperators(release, LEASE_SECONDS);
-  let leader = startOperator(process.env);
+  const startOperator = await localOperators(release);
+  let leader = startOperator(process.env, LEASE_SECONDS);
   await eventually(
     () => leader.output.stderr.match(/This replica leads/) ?? Promise.reject(new Error(leader.output.stderr)),
   );
 
   const handOver = async (signal: NodeJS.Signals, old: Running): Promise<number> => {
-    leader = startOperator(process.env);
+    leader = startOperator(process.env, LEASE_SECONDS);
     await sleep(4000);
     const job = namespace.job(`after-${signal.toLowerCase()}`);
     return seconds(async () => {

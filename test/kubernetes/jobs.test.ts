@@ -27,6 +27,17 @@ describe('a ChertJob', () => {
     expect(await jobs.job('wordcount').output()).toBe('be 2\nnot 1\nor 1\nto 2\n');
   });
 
+  test.concurrent('has broadcasts, accumulators and a cache across its executors', async () => {
+    const source = `${PRELUDE}
+      const sc = new Context();
+      const [prices, calls] = [sc.broadcast(new Float64Array(1e6).fill(2)), sc.longAccumulator()];
+      const rdd = sc.range(0, 1000, 1, 2).map((n) => (hold(), calls.add(1), n * prices.value[n])).cache();
+      console.log(await rdd.sum(), await rdd.repartition(3).sum(), calls.value);`;
+    const job = await jobs.create('shares', source, { executor: { instances: 2 } });
+    await job.release('executor', 2);
+    expect(await job.output()).toBe('999000 999000 1000\n');
+  });
+
   test.concurrent('runs from a path in an extended image, with the packages installed there', async () => {
     const fromPath = await jobs.create('from-path', { path: 'jobs/job.ts' }, { image: EXTENDED_IMAGE });
     const source = readFileSync(join(__dirname, 'fixtures/extended-image/job.ts'), 'utf8');

@@ -1,6 +1,6 @@
 import { eventually } from './support/cluster';
 import { FaultyApi } from './support/faulty-api';
-import { LOCAL_LEASE, localOperators, sidelineReplicas } from './support/local-operator';
+import { expireLocalLease, localOperators, sidelineReplicas } from './support/local-operator';
 import { HELD_IN_TASKS, SUM, SUM_OUTPUT } from './support/programs';
 import { useRelease } from './support/release';
 
@@ -15,18 +15,18 @@ beforeAll(async () => {
     const [{ metadata }] = await release.replicas();
     expect(await release.fetch(metadata.name, '/metrics')).toContain('\nchert_operator_leader 0\n');
   });
-  spawnOperator = await localOperators(release, 2);
+  spawnOperator = await localOperators(release);
 });
 
 afterEach(async () => {
   for (const cleanup of cleanups.splice(0)) await cleanup();
   await jobs.kubectl(['delete', 'chertjobs', '--all']);
-  await release.system.kubectl(['delete', 'lease', LOCAL_LEASE]);
+  await expireLocalLease(release);
 });
 
-/** An operator whose way to the API leads through `link`. */
-async function startOperator(link = new FaultyApi()) {
-  const operator = spawnOperator(await link.listen(release.folder, jobs.name));
+/** An operator whose way to the API leads through `link`. By default its Lease outlasts the test, however slow. */
+async function startOperator({ link = new FaultyApi(), leaseSeconds = 3600 } = {}) {
+  const operator = spawnOperator(await link.listen(release.folder, jobs.name), leaseSeconds);
   cleanups.push(async () => {
     operator.process.kill('SIGKILL');
     await operator.done;
@@ -35,7 +35,6 @@ async function startOperator(link = new FaultyApi()) {
   return { ...operator, link };
 }
 
-const logged = (operator, text) => eventually(() => expect(operator.output.stderr).toContain(text));
 const count = (writes, write) => writes.filter((each) => each === write).length;
 
 test('with the leader killed after each of its writes in turn, there is one driver and the job succeeds', async () => {
@@ -47,6 +46,7 @@ test('with the leader killed after each of its writes in turn, there is one driv
     link.afterWrite = () => process.kill('SIGKILL');
     over = await Promise.race([done.then(() => false), finished.then(() => true)]);
     writes.push(...link.writes);
+    await expireLocalLease(release);
   }
 
   expect(await finished).toBe(SUM_OUTPUT);
@@ -55,8 +55,27 @@ test('with the leader killed after each of its writes in turn, there is one driv
   expect(count(writes, 'POST pods 201')).toBe(2);
 });
 
+test('when the leader is killed, running tasks go on, and a standby waits out the Lease and replaces a lost executor', async () => {
+  const leader = await startOperator({ leaseSeconds: 5 });
+  const job = await jobs.create('bereaved', HELD_IN_TASKS, {
+    executor: { instances: 2 },
+    conf: { 'chert.default.parallelism': '2' },
+  });
+  const [lost, kept] = await job.held('executor', 2);
+  const standby = await startOperator();
+
+  leader.process.kill('SIGKILL');
+  await jobs.kubectl(['delete', 'pod', lost.metadata.name]);
+  expect((await job.held('executor', 2)).map(({ metadata }) => metadata.uid)).toContain(kept.metadata.uid);
+  await job.release('executor', 2);
+  const output = await job.output();
+  expect(output).toContain(SUM_OUTPUT);
+  expect(output.match(/was lost/g)).toHaveLength(1);
+  expect(count(standby.link.writes, 'POST pods 201')).toBe(1);
+});
+
 test('a lagging watch neither fails a healthy job nor brings surplus executors', async () => {
-  const { link } = await startOperator(Object.assign(new FaultyApi(), { podWatchLagMs: 3000 }));
+  const { link } = await startOperator({ link: Object.assign(new FaultyApi(), { podWatchLagMs: 3000 }) });
   const job = await jobs.create('lagged', HELD_IN_TASKS, {
     executor: { instances: 2 },
     conf: { 'chert.default.parallelism': '2' },
@@ -69,13 +88,13 @@ test('a lagging watch neither fails a healthy job nor brings surplus executors',
 });
 
 test('a leader that is frozen in the middle of a pass, past its Lease, does no harm when it wakes', async () => {
-  const frozen = await startOperator();
-  await logged(frozen, 'This replica leads.');
-  const standby = await startOperator();
+  const frozen = await startOperator({ leaseSeconds: 5 });
 
   // It has admitted the job, and is about to create the driver.
   frozen.link.afterWrite = () => frozen.process.kill('SIGSTOP');
   const job = await jobs.create('overslept', SUM);
+  await job.reaches({ phase: 'Pending' });
+  const standby = await startOperator();
   const status = await job.reaches({ phase: 'Succeeded' });
   await jobs.kubectl(['delete', 'pods', '--selector=chert.dev/job=overslept']);
 

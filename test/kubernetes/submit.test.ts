@@ -41,6 +41,7 @@ beforeAll(async () => {
       "export function main([code]: string[]) { process.stdout.write('no newline'); process.exitCode = Number(code); }",
     'told.ts': `${PRELUDE} const word = hold(); console.log(word); if (word === 'fail') throw new Error('as told');`,
     'counts.ts': `${PRELUDE} for (let n = 0; n < 400; n++) { console.log(n); await new Promise((done) => setTimeout(done, 10)); } hold();`,
+    'long.ts': `console.error('x'.repeat(50_000)); console.log('é'.repeat(100_000)); console.log('end');`,
     'waits.ts': `${SUM} setInterval(() => {}, 1000);`,
   });
 });
@@ -105,13 +106,23 @@ describe('chert submit, as the CI account,', () => {
     await isGone('interrupted');
   });
 
-  test.concurrent('stops the job at --timeout, and says meanwhile why it waits', async () => {
-    const { code, stderr } = await submit('--name=late', '--queue=absent', '--timeout=8s', 'sum.ts').done;
-    expect({ code, stderr }).toEqual({
-      code: 124,
-      stderr: expect.stringMatching(/There is no queue absent[^]*--timeout is over/),
-    });
+  test.concurrent('stops the job at --timeout', async () => {
+    const result = await submit('--name=late', '--timeout=3s', 'held.ts').done;
+    expect(result).toMatchObject({ code: 124, stderr: expect.stringContaining('--timeout is over') });
     await isGone('late');
+  });
+
+  test.concurrent('says why the job waits, and that someone else deleted it', async () => {
+    const { output, done } = submit('--name=astray', '--queue=absent', 'sum.ts');
+    await eventually(() => expect(output.stderr).toContain('There is no queue absent'));
+    await jobs.job('astray').delete();
+    expect(await done).toMatchObject({ code: 1, stderr: expect.stringContaining('deleted before it finished') });
+  });
+
+  test.concurrent('prints lines whole that the runtime logs in pieces', async () => {
+    const { stdout, stderr } = await submit('long.ts').done;
+    expect(stdout).toBe(`${'é'.repeat(100_000)}\nend\n`);
+    expect(stderr).toContain(`\n${'x'.repeat(50_000)}\n`);
   });
 
   test.concurrent('returns at once with --no-wait, and leaves the job to list, status, logs and kill', async () => {

@@ -101,8 +101,9 @@ export class Job {
     return eventually(async () => {
       const pods = (await this.pods(role)).filter((pod) => isRunning(pod) && !pod.metadata.deletionTimestamp);
       expect(pods).toHaveLength(count);
-      for (const { metadata } of pods)
-        await this.namespace.kubectl(['exec', metadata.name, '--', 'test', '-s', '/tmp/held']);
+      // The loop is in the pod, since each `kubectl exec` takes the CPU that the pod needs.
+      const wait = ['timeout', '20', 'sh', '-c', 'until test -s /tmp/held; do sleep 0.2; done'];
+      for (const { metadata } of pods) await this.namespace.kubectl(['exec', metadata.name, '--', ...wait]);
       return pods;
     });
   }
