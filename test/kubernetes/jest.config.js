@@ -7,7 +7,7 @@ module.exports = {
   transform,
   globalSetup: './support/start-api-proxy.ts',
   globalTeardown: './support/stop-api-proxy.ts',
-  // Each file installs a release of its own, and they take turns at owning the CRD.
+  // Each file installs a release of its own. All but packaging.test.ts may be given more workers.
   maxWorkers: 1,
   maxConcurrency: 4,
   testTimeout: 300_000,

@@ -1,3 +1,4 @@
+// These tests delete the CRD and watch all namespaces, so no other file may run beside them.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { FROM_CHART } from '../../charts/generate/files';
@@ -40,7 +41,7 @@ test('plain `kubectl apply` installs Chert, CRD and all, and a job with all defa
 });
 
 test('the operator gets rights only where it is to watch; the CRD is upgraded with the chart and outlasts it', async () => {
-  const release = new Release({ namespaces: [] });
+  const release = new Release({ namespaces: [], crd: { install: true } });
   const [elsewhere] = release.namespaces;
   const may = async (verb, resource, { name }) => {
     const account = `system:serviceaccount:${release.system.name}:${OPERATOR}`;

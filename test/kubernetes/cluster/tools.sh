@@ -3,10 +3,13 @@
 
 readonly KUBERNETES_MINOR=37.2 HELM_VERSION=4.3.2
 readonly TOOLS=${XDG_CACHE_HOME:-$HOME/.cache}/chert-cluster/1.$KUBERNETES_MINOR
+readonly DEBIAN_PACKAGES=(
+  buildah containerd containernetworking-plugins etcd-server gcc iproute2 iptables libc6-dev mmdebstrap nftables openssl runc
+)
 
 install_debian_packages() {
   local package missing=()
-  for package in buildah containerd containernetworking-plugins etcd-server iproute2 iptables mmdebstrap nftables runc; do
+  for package in "${DEBIAN_PACKAGES[@]}"; do
     dpkg-query --show --showformat '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
   done
   ((${#missing[@]} > 0)) || return 0

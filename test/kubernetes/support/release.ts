@@ -28,6 +28,7 @@ export class Release {
 
   async install(): Promise<void> {
     await Promise.all([this.system, ...this.namespaces].map((namespace) => namespace.open()));
+    await kubectl(['apply', '--server-side', '--force-conflicts', '--filename=charts/chert/files/crd.yaml']);
     await this.upgrade({});
     await eventually(() => this.leader());
   }
@@ -39,6 +40,8 @@ export class Release {
       image: { repository, tag },
       namespaces: this.namespaces.map(({ name }) => name),
       replicaCount: 1,
+      // Releases run side by side, and only one could own it.
+      crd: { install: false },
       jobDefaults: { driver: small, executor: { ...small, instances: 1 } },
       ...this.values,
       ...changes,
