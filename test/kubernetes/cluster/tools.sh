@@ -3,10 +3,13 @@
 
 readonly KUBERNETES_MINOR=37.2 HELM_VERSION=4.3.2
 readonly TOOLS=${XDG_CACHE_HOME:-$HOME/.cache}/chert-cluster/1.$KUBERNETES_MINOR
+readonly DEBIAN_PACKAGES=(
+  buildah containerd containernetworking-plugins etcd-server gcc iproute2 iptables libc6-dev mmdebstrap nftables openssl runc
+)
 
 install_debian_packages() {
   local package missing=()
-  for package in buildah containerd containernetworking-plugins etcd-server iproute2 iptables mmdebstrap nftables runc; do
+  for package in "${DEBIAN_PACKAGES[@]}"; do
     dpkg-query --show --showformat '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
   done
   ((${#missing[@]} > 0)) || return 0
@@ -16,6 +19,7 @@ install_debian_packages() {
 
 # One module holds all the programs, so that the packages that they share are compiled once.
 build_programs() (
+  [[ -x $TOOLS/bin/kubelet && -x $TOOLS/bin/helm ]] && return
   local program programs=(kube-apiserver kube-controller-manager kube-proxy kube-scheduler kubelet)
   command -v kubectl >/dev/null || programs+=(kubectl)
   rm -rf "$TOOLS/module"
@@ -37,10 +41,3 @@ build_programs() (
     -gcflags 'all=-dwarf=false -l' -gcflags std=-dwarf=false \
     -ldflags "-s -w -X k8s.io/component-base/version.gitVersion=v1.$KUBERNETES_MINOR" tool
 )
-
-install_tools() {
-  install_debian_packages &
-  local debian=$!
-  [[ -x $TOOLS/bin/kubelet && -x $TOOLS/bin/helm ]] || build_programs
-  wait "$debian"
-}
