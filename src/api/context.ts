@@ -11,11 +11,23 @@ import { derive } from '../plan/lineage';
 import { type Accumulator, CollectionAccumulator, DoubleAccumulator, LongAccumulator, register } from './accumulators';
 import { Call } from './arguments';
 import { Broadcast } from './broadcast';
+import { csvSource } from './csv-source';
+import type {
+  CsvOptions,
+  JsonOptions,
+  ObjectFileOptions,
+  ParquetOptions,
+  Paths,
+  Row,
+  SourceOptions,
+  TextOptions,
+} from './data-options';
+import { binarySource, FileRequest, jsonSource, objectSource, parquetSource, textSource } from './file-sources';
 import { addLocalFile } from './files';
 import { lineageIn } from './rdd/base';
 import { RDD } from './rdd/rdd';
-import { objectSource, rangeSource, recordsSource, textSource } from './sources';
-import type { ObjectFileOptions, Paths, TextOptions, TupleHint } from './types';
+import { customSource, rangeSource, recordsSource } from './sources';
+import type { TupleHint } from './types';
 
 export interface ContextOptions {
   readonly appName?: string;
@@ -97,14 +109,48 @@ export class Context {
     return new RDD(this, rangeSource(this.call('range'), from, to, step, numSlices));
   }
 
-  /** The lines of UTF-8 files. Files are split by bytes into at least `minPartitions`, and at most 128 MB each. */
-  textFile(path: Paths, minPartitions = Math.min(this.defaultParallelism, 2), options: TextOptions = {}): RDD<string> {
-    return new RDD(this, textSource(this.call('textFile'), path, minPartitions, options));
+  /** The lines of text files. Files are split by bytes into at least `minPartitions`, and at most 128 MB each. */
+  textFile(path: Paths, options: TextOptions): RDD<string>;
+  textFile(path: Paths, minPartitions?: number, options?: TextOptions): RDD<string>;
+  textFile(path: Paths, second?: number | TextOptions, third: TextOptions = {}): RDD<string> {
+    return new RDD(this, textSource(this.files('textFile', path), 'lines', second, third));
+  }
+
+  /** `[path, text]` for each file. Small files share partitions. */
+  wholeTextFiles(path: Paths, options: TextOptions): RDD<[string, string]>;
+  wholeTextFiles(path: Paths, minPartitions?: number, options?: TextOptions): RDD<[string, string]>;
+  wholeTextFiles(path: Paths, second?: number | TextOptions, third: TextOptions = {}): RDD<[string, string]> {
+    return new RDD(this, textSource(this.files('wholeTextFiles', path), 'wholeText', second, third));
+  }
+
+  /** `[path, bytes]` for each file, as it is stored. Small files share partitions. */
+  binaryFiles(path: Paths, minPartitions?: number): RDD<[string, Buffer]> {
+    return new RDD(this, binarySource(this.files('binaryFiles', path), minPartitions));
+  }
+
+  /** An object for each row, keyed by the header. The first action looks through the files to give each column one type. */
+  csvFile<T = Row>(path: Paths, options: CsvOptions = {}): RDD<T> {
+    return new RDD(this, csvSource(this.files('csvFile', path), options));
+  }
+
+  /** The records of JSON Lines, or the elements of one array. An integer too long for a number is a bigint. */
+  jsonFile<T = Row>(path: Paths, options: JsonOptions = {}): RDD<T> {
+    return new RDD(this, jsonSource(this.files('jsonFile', path), options));
+  }
+
+  /** An object for each row, with a partition for each row group. 64-bit integers are bigints, and decimals are strings. */
+  parquetFile<T = Row>(path: Paths, options: ParquetOptions = {}): RDD<T> {
+    return new RDD(this, parquetSource(this.files('parquetFile', path), options));
   }
 
   /** The records that `saveAsObjectFile` or a checkpoint wrote, with a partition for each file. */
   objectFile<T = unknown>(path: Paths, options: ObjectFileOptions = {}): RDD<T> {
-    return new RDD(this, objectSource(this.call('objectFile'), path, options));
+    return new RDD(this, objectSource(this.files('objectFile', path), options));
+  }
+
+  /** The records of any other store: say what its partitions are, and how to read one. */
+  fromSource<T, P = number>(source: SourceOptions<P, T>): RDD<T> {
+    return new RDD(this, customSource(this.call('fromSource'), this.engine.driver.codec, source));
   }
 
   /** Makes a copy of `value` that each executor fetches once, however many tasks and jobs read it. */
@@ -134,7 +180,7 @@ export class Context {
     return accumulator;
   }
 
-  /** Names the folder in which `checkpoint` writes. Every executor must see it at this path. */
+  /** Names the folder in which `checkpoint` writes. Every executor must reach it, so on a cluster it is in S3 or HDFS. */
   setCheckpointDir(dirName: string): void {
     this.engine.checkpoints.setFolder(absolutePath(this.call('setCheckpointDir').text('dirName', dirName)));
   }
@@ -167,6 +213,10 @@ export class Context {
   /** @internal */
   [inspect.custom](): string {
     return `Context(${this.appName}, ${this.master})`;
+  }
+
+  private files(name: string, path: Paths): FileRequest {
+    return new FileRequest(this.call(name), this.engine, path);
   }
 
   private call(name: string): Call {

@@ -5,9 +5,23 @@ export { StorageLevel } from '../plan/storage-level';
 export { Accumulator, CollectionAccumulator, DoubleAccumulator, LongAccumulator } from './accumulators';
 export type { Broadcast } from './broadcast';
 export { Context, type ContextOptions } from './context';
+export type {
+  CsvOptions,
+  JsonOptions,
+  ObjectFileOptions,
+  ParquetOptions,
+  Paths,
+  Row,
+  SaveCsvOptions,
+  SaveOptions,
+  SaveParquetOptions,
+  SaveTextOptions,
+  SourceOptions,
+  TextOptions,
+} from './data-options';
 export { Files } from './files';
 export { KeyMap } from './key-map';
 export { HashPartitioner, Partitioner, RangePartitioner } from './partitioners';
 export { RDD } from './rdd/rdd';
 export { TaskContext } from './task-context';
-export type { ObjectFileOptions, Pair, Paths, SaveOptions, Stats, TextOptions } from './types';
+export type { Pair, Stats } from './types';

@@ -1,12 +1,14 @@
-// The lineages with which a job starts.
+// The lineages that start from the driver's records, a range, or the user's own code. file-sources.ts has the rest.
 import { rowBatch } from '../codec/batch';
 import type { FrameCodec } from '../codec/frames';
-import { absolutePaths } from '../io/paths';
-import { derive, type Lineage } from '../plan/lineage';
+import { MAX_PARTITIONS } from '../core/limits';
+import { derive, type Division, type Lineage } from '../plan/lineage';
 import { sliceBounds, type Split } from '../plan/splits';
 import { BatchSizer } from '../task/batch-sizer';
 import type { Call } from './arguments';
-import type { ObjectFileOptions, Paths, TextOptions } from './types';
+import type { SourceOptions } from './data-options';
+import { namesIn } from './file-sources';
+import { mayWait, perPartition } from './recipes';
 
 /** Encodes the records at once, so that later changes to them change nothing. */
 export function recordsSource(call: Call, codec: FrameCodec, data: Iterable<unknown>, slices: number): Lineage {
@@ -38,26 +40,27 @@ export function rangeSource(call: Call, start: number, end: number, step: number
   return derive(call, { kind: 'range' }, [], { kind: 'splits', splits });
 }
 
-export function textSource(call: Call, path: Paths, minPartitions: number, options: TextOptions): Lineage {
-  const { invalidBytes = 'fail' } = call.options(options, ['invalidBytes']);
-  call.oneOf('invalidBytes', invalidBytes, ['fail', 'replace']);
-  const division = { kind: 'files', paths: pathsOf(call, path), minPartitions } as const;
-  call.partitions('minPartitions', minPartitions);
-  return derive(call, { kind: 'text', invalidBytes }, [], division);
-}
-
-export function objectSource(call: Call, path: Paths, options: ObjectFileOptions): Lineage {
-  const { classes = [] } = call.options(options, ['classes']);
-  if (!Array.isArray(classes) || classes.some((type) => typeof type !== 'function'))
-    call.refuse('classes', classes, 'an array of classes');
-  return derive(call, { kind: 'objects', code: call.ship(...(classes as unknown[])) }, [], {
-    kind: 'files',
-    paths: pathsOf(call, path),
-  });
-}
-
-function pathsOf(call: Call, path: Paths): string[] {
-  for (const each of Array.isArray(path) ? (path as string[]) : [path as string]) call.text('path', each);
-  const paths = absolutePaths(path);
-  return paths.length > 0 ? paths : call.refuse('path', path, 'at least one path');
+/** Each partition starts as one record, its description, which `read` then turns into its records. */
+export function customSource<P>(call: Call, codec: FrameCodec, options: SourceOptions<P, unknown>): Lineage {
+  const { partitions, read, preferredLocations } = call.options(options, ['partitions', 'read', 'preferredLocations']);
+  if (preferredLocations !== undefined) call.syncFunction('preferredLocations', preferredLocations);
+  const splitsOf = (described: Iterable<P>): Split[] => {
+    if (typeof described !== 'object' || !(Symbol.iterator in Object(described)))
+      call.refuse('partitions', described, 'a number, an array, or a function that gives an array');
+    const all = [...described];
+    call.integer('the number of partitions', all.length, 0, MAX_PARTITIONS);
+    return all.map((partition, index) => ({
+      kind: 'records',
+      frames: [codec.encodeValue(partition)],
+      hosts: preferredLocations && namesIn(call, 'what preferredLocations gives', preferredLocations(partition, index)),
+    }));
+  };
+  const numbered = (count: number): P[] =>
+    [...new Array<undefined>(call.integer('partitions', count, 0, MAX_PARTITIONS)).keys()] as P[];
+  const division: Division =
+    typeof partitions === 'function'
+      ? { kind: 'listed', list: async () => splitsOf(await partitions()) }
+      : { kind: 'splits', splits: splitsOf(typeof partitions === 'number' ? numbered(partitions) : partitions) };
+  const reading = perPartition(call.adapt('readSource', call.function('read', read)), mayWait(read));
+  return derive(call, reading, [derive(call, { kind: 'records' }, [], division)]);
 }

@@ -14,24 +14,6 @@ export type TupleHint = readonly [TupleHint, TupleHint] & { readonly [hint]: tru
 /** Any type. As a constraint it does what `TupleHint` does, and also reaches through a call such as `words.map(…)`. */
 export type Inferred = NonNullable<unknown> | null | undefined | void | [] | [Inferred, Inferred];
 
-/** A path, a folder or a glob; or several, in an array or separated by commas. */
-export type Paths = string | readonly string[];
-
-export interface TextOptions {
-  /** What bytes that are not UTF-8 do: fail the job (the default), or become U+FFFD. */
-  readonly invalidBytes?: 'fail' | 'replace';
-}
-
-export interface SaveOptions {
-  /** Replaces the folder if it exists, once the new output is whole. */
-  readonly overwrite?: boolean;
-}
-
-export interface ObjectFileOptions {
-  /** The classes of the records' instances, which are matched by name. Not needed by the Context that wrote the files. */
-  readonly classes?: readonly (abstract new (...args: never[]) => unknown)[];
-}
-
 /** What a function of a whole partition may return. */
 export type Produced<U> = Iterable<U> | AsyncIterable<U> | PromiseLike<Iterable<U> | AsyncIterable<U>>;
 

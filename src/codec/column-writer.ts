@@ -110,6 +110,7 @@ export class ColumnWriter {
     for (let i = 0; i < cells.length; i++) {
       const value = column[i];
       if (!(value instanceof Date) || prototypeOf(value) !== Date.prototype) return false;
+      for (const _ in value) return false; // It has fields too, as a timestamp with nanoseconds does.
       cells[i] = value.getTime();
     }
     return true;

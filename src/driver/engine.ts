@@ -8,6 +8,7 @@ import { blockName } from '../plan/block-names';
 import { derive, type Layout, layoutOf, type Lineage, type Origin, type Shape } from '../plan/lineage';
 import { foreseeShape } from '../plan/shapes';
 import type { StorageLevel } from '../plan/storage-level';
+import { type Stores, storesOf } from '../plan/stores';
 import { Checkpoints } from './checkpoints';
 import { Cleaner } from './cleaner';
 import { Driver, type Release } from './driver';
@@ -36,6 +37,7 @@ export class Engine {
   readonly driver: Driver;
   readonly shipper: Shipper;
   readonly checkpoints: Checkpoints;
+  readonly stores: Stores;
   readonly cleaner = new Cleaner();
   jobGroup: string | undefined;
   private readonly layouts: Layouts;
@@ -48,9 +50,10 @@ export class Engine {
   constructor(private readonly settings: Settings) {
     setLogLevel(settings['log.level']);
     const provider = createProvider(settings);
+    this.stores = storesOf(settings, provider.sharesFiles);
     this.defaultParallelism = settings['default.parallelism'] ?? provider.cores;
     this.driver = new Driver(settings, provider, (prefix) => this.checkpoints.restart(prefix));
-    this.checkpoints = new Checkpoints(this.driver.scheduler.cache);
+    this.checkpoints = new Checkpoints(this.driver.scheduler.cache, this.stores);
     this.shipper = new Shipper(this.driver.pool, provider.sharesFiles);
     this.layouts = new Layouts(settings['default.parallelism'], (stage) =>
       this.cleaner.watch(stage, this.releaser({ kind: 'shuffleReleased', stage: stage.id })),

@@ -1,11 +1,9 @@
 // Works out the partitions of a lineage before its first job: lists files, decides where to shuffle, and samples keys.
 import { nextStageId } from '../core/ids';
-import { listFiles } from '../io/list-files';
 import { derive, type Layout, layoutOf, type Lineage, parentsFirst, rangeSources, type Stage } from '../plan/lineage';
 import type { RangePartitioning } from '../plan/operators';
 import { type KeySample, rangeBounds, samePartitioning } from '../plan/partitioning';
 import { shapedBy, shapeOf } from '../plan/shapes';
-import { splitFiles } from '../plan/splits';
 
 const SAMPLES_PER_PARTITION = 300;
 const MAX_SAMPLES = 1_000_000;
@@ -24,7 +22,7 @@ export class Layouts {
   /** Runs no job. */
   async resolve(root: Lineage): Promise<Layout> {
     for (const node of parentsFirst(root, (each) => (each.layout ? [] : shapedBy(each)))) {
-      if (node.division.kind === 'files')
+      if (node.division.kind === 'listed')
         await this.once(
           node,
           () => !node.layout,
@@ -35,9 +33,15 @@ export class Layouts {
     return layoutOf(root);
   }
 
-  /** Gives every range partitioning that `root` needs its bounds. `rehearse` runs the jobs that sample the keys. */
+  /** Surveys the sources of `root`, and gives its range partitionings their bounds. `rehearse` runs the jobs for that. */
   async bound(root: Lineage, rehearse: (sampling: Lineage) => Promise<unknown[]>): Promise<void> {
     for (const node of parentsFirst(root, (each) => (this.bounded.has(each) ? [] : each.parents))) {
+      if (node.survey)
+        await this.once(
+          node,
+          () => node.survey !== undefined,
+          () => survey(node, rehearse),
+        );
       const range = layoutOf(node).shuffle?.partitioning;
       if (range?.kind === 'range')
         await this.once(
@@ -92,8 +96,12 @@ export class Layouts {
 }
 
 async function list(node: Lineage): Promise<void> {
-  if (node.division.kind !== 'files') return;
-  const { paths, minPartitions } = node.division;
-  const splits = splitFiles(await listFiles(paths), minPartitions);
+  if (node.division.kind !== 'listed') return;
+  const splits = await node.division.list();
   node.layout = { partitions: splits.length, splits };
+}
+
+async function survey(node: Lineage, rehearse: (root: Lineage) => Promise<unknown[]>): Promise<void> {
+  await node.survey?.(rehearse);
+  node.survey = undefined;
 }

@@ -1,63 +1,100 @@
-// Finds the files that a path, a folder or a glob stands for.
-import type { Stats } from 'node:fs';
-import { readdir, stat } from 'node:fs/promises';
-import { createRequire } from 'node:module';
-import { basename, join } from 'node:path';
-import { ChertError, codeOf, messageOf } from '../core/errors';
+// Finds the files that a path, a folder or a glob stands for, in any file system.
+import { ChertError } from '../core/errors';
+import type { FileEntry } from '../plan/splits';
+import type { Stores } from '../plan/stores';
+import type { Entry, FileSystem } from './file-system';
+import { fileSystemOf } from './file-systems';
+import { inParallel } from './in-parallel';
+import { library } from './libraries';
+import { childOf, nameOf, NOT_SHARED, shown, systemOf } from './paths';
 
-export interface FileEntry {
-  readonly path: string;
-  readonly size: number;
+export interface Listed {
+  readonly file: FileEntry;
+  /** The folders between the path that the user gave and the file. */
+  readonly folders: readonly string[];
 }
 
-/** Markers such as `_SUCCESS`, and the checksum files that Spark leaves. */
-const isHidden = (name: string): boolean => /^[._]/.test(name);
+const WILDCARD = /[*?[{]/;
+
+/** Not markers such as `_SUCCESS`, nor the checksum files that Spark leaves. A folder such as `_day=1` is data. */
+const isVisible = (name: string): boolean => !/^(\.|_[^=]*$)/.test(name);
 
 /** In the order of `paths`, and by name within each. A folder includes its subfolders. */
-export async function listFiles(paths: readonly string[]): Promise<FileEntry[]> {
-  const found: FileEntry[] = [];
-  for (const path of paths) {
-    try {
-      const matches = (await statIfPresent(path)) ? [path] : await expandGlob(path);
-      if (matches.length === 0) throw new ChertError('PATH_NOT_FOUND', `No file matches ${path}. Check the path.`);
-      for (const match of matches) await collect(match, await stat(match), found);
-    } catch (error) {
-      if (error instanceof ChertError) throw error;
-      throw new ChertError('BAD_INPUT', `Can't read ${path}: ${messageOf(error)}`, { cause: error });
-    }
-  }
-  return found;
+export async function listFiles(paths: readonly string[], stores: Stores): Promise<Listed[]> {
+  return (await inParallel(paths, (path) => listPath(path, stores))).flat();
 }
 
-export async function statIfPresent(path: string): Promise<Stats | undefined> {
-  try {
-    return await stat(path);
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
-    throw error;
+async function listPath(path: string, stores: Stores): Promise<Listed[]> {
+  const system = fileSystemOf(path, stores);
+  const exact = await system.stat(path);
+  const isGlob = !exact && systemOf(path) !== 'web' && WILDCARD.test(path);
+  const matches = isGlob ? await expandGlob(system, path) : exact ? [exact] : [];
+  if (matches.length === 0) {
+    const remedy = systemOf(path) === 'local' && !stores.sharesFiles ? NOT_SHARED : 'Check the path.';
+    throw new ChertError('PATH_NOT_FOUND', `No file matches ${shown(path)}. ${remedy}`);
   }
+  // A glob may match a folder as well as what it holds, and each file must count once.
+  const files = new Map((await filesIn(system, matches)).map((file) => [file.path, file]));
+  const root = isGlob ? fixedPart(path) : path;
+  return [...files.values()]
+    .sort((a, b) => (a.path < b.path ? -1 : 1))
+    .map(({ isFolder: _, ...file }) => ({ file, folders: segmentsBelow(root, file.path).slice(0, -1) }));
 }
 
-async function expandGlob(pattern: string): Promise<string[]> {
-  const { glob } = createRequire(__filename)('tinyglobby') as typeof import('tinyglobby');
-  const matches = await glob(pattern, { absolute: true, onlyFiles: false, expandDirectories: false, cwd: '/' });
-  const paths = new Set(matches.map((match) => match.replace(/\/$/, '')).filter((path) => !isHidden(basename(path))));
-  // `**` matches a folder as well as what it holds, and each file must count once.
-  const withinMatch = (path: string): boolean =>
-    [...path.matchAll(/\//g)].some((slash) => paths.has(path.slice(0, slash.index)));
-  return [...paths].filter((path) => !withinMatch(path)).sort();
+async function filesIn(system: FileSystem, entries: readonly Entry[]): Promise<Entry[]> {
+  const folders = entries.filter(({ isFolder }) => isFolder);
+  if (folders.length === 0) return [...entries];
+  const inner = await inParallel(folders, async ({ path }) => {
+    if (!system.listAll) return system.list(path, isVisible);
+    return (await system.listAll(path)).filter((file) => segmentsBelow(path, file.path).every(isVisible));
+  });
+  return entries.filter(({ isFolder }) => !isFolder).concat(await filesIn(system, inner.flat()));
 }
 
-async function collect(path: string, stats: Stats, found: FileEntry[]): Promise<void> {
-  if (stats.isFile()) {
-    found.push({ path, size: stats.size });
-    return;
+function segmentsBelow(folder: string, path: string): string[] {
+  return path.slice(childOf(folder, '').length).split('/');
+}
+
+/** The folder above the first wildcard. */
+function fixedPart(pattern: string): string {
+  return pattern.slice(0, pattern.lastIndexOf('/', pattern.search(WILDCARD))) || '/';
+}
+
+async function expandGlob(system: FileSystem, pattern: string): Promise<Entry[]> {
+  const found = await inParallel(expandBraces(pattern), async (each) => {
+    const root = WILDCARD.test(each) ? fixedPart(each) : each;
+    const start = await system.stat(root);
+    return start && root !== each ? descend(system, [start], segmentsBelow(root, each)) : (start ?? []);
+  });
+  return found.flat();
+}
+
+function expandBraces(pattern: string): string[] {
+  const [, before, choices, after] = /^(.*)\{([^{}]*)\}(.*)$/s.exec(pattern) ?? [];
+  if (choices === undefined) return [pattern];
+  return choices.split(',').flatMap((choice) => expandBraces(before + choice + after));
+}
+
+/** Lists one level at a time, so that only folders which may hold a match are opened. */
+async function descend(system: FileSystem, level: Entry[], segments: readonly string[]): Promise<Entry[]> {
+  if (segments.length === 0 || level.length === 0) return level;
+  const [segment, ...rest] = segments;
+  const folders = level.filter(({ isFolder }) => isFolder);
+  const children = async (wanted: (name: string) => boolean): Promise<Entry[]> =>
+    (await inParallel(folders, ({ path }) => system.list(path, wanted))).flat();
+  if (segment === '**') {
+    const here = await descend(system, folders, rest);
+    return rest.length === 0 ? here : here.concat(await descend(system, await children(isVisible), segments));
   }
-  if (!stats.isDirectory()) {
-    const message = `${path} is a pipe or a device, which can't be split or read twice. Save it to a file first.`;
-    throw new ChertError('BAD_INPUT', message);
+  if (!WILDCARD.test(segment)) {
+    const named = await inParallel(folders, async ({ path }) => (await system.stat(childOf(path, segment))) ?? []);
+    return descend(system, named.flat(), rest);
   }
-  const children = (await readdir(path)).filter((name) => !isHidden(name)).sort();
-  const childStats = await Promise.all(children.map((name) => stat(join(path, name))));
-  for (const [i, name] of children.entries()) await collect(join(path, name), childStats[i], found);
+  const picomatch = library<typeof import('picomatch')>('picomatch');
+  const matches = picomatch(segment.replace(/[()|]/g, '\\$&'), { nonegate: true, posix: true });
+  return descend(system, await children((name) => isVisible(name) && matches(name)), rest);
+}
+
+export function isCompressed({ path }: FileEntry): boolean {
+  return /\.(gz|gzip|zst|zstd|bz2)$/i.test(nameOf(path));
 }

@@ -1,23 +1,82 @@
-// Turns the paths that users write into absolute ones.
+// Turns the paths that users write into absolute ones, and takes those apart.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { ChertError } from '../core/errors';
 
-/** As in Spark, what follows `file://` is taken as it stands, with no percent-decoding. */
-export function absolutePath(path: string): string {
-  const scheme = /^([a-z][a-z\d+.-]+):\/\//i.exec(path)?.[1].toLowerCase();
-  if (scheme === undefined) return resolve(path);
-  if (scheme === 'file') return resolve(path.slice('file://'.length));
-  const message = `Can't use ${path}: Chert reads and writes local files only. Give a path or a file:// URL.`;
-  throw new ChertError('BAD_ARGUMENT', message);
+export type SystemName = 'local' | 's3' | 'hdfs' | 'web';
+
+const SYSTEMS = new Map<string, SystemName>([
+  ['s3', 's3'],
+  ['s3a', 's3'],
+  ['s3n', 's3'],
+  ['hdfs', 'hdfs'],
+  ['webhdfs', 'hdfs'],
+  ['swebhdfs', 'hdfs'],
+  ['http', 'web'],
+  ['https', 'web'],
+]);
+
+export interface Address {
+  readonly scheme: string;
+  /** A bucket, or a host and port. */
+  readonly authority: string;
+  /** With no slash at its start. */
+  readonly key: string;
 }
 
-/** Cuts a comma-separated list, except within a glob's braces, or where the whole is the name of a file. */
+/** As in Spark, a path is taken as it stands, with no percent-decoding. A local one has no scheme. */
+export function addressOf(path: string): Address {
+  const [, scheme = '', authority = '', key = path] = /^([a-z][a-z\d+.-]+):\/\/([^/]*)\/?(.*)$/is.exec(path) ?? [];
+  return { scheme: scheme.toLowerCase(), authority, key };
+}
+
+export function systemOf(path: string): SystemName {
+  return SYSTEMS.get(addressOf(path).scheme) ?? 'local';
+}
+
+export function absolutePath(path: string): string {
+  if (/^file:\//i.test(path)) return resolve(path.replace(/^file:(\/\/(localhost(?=\/))?)?/i, ''));
+  const { scheme, authority, key } = addressOf(path);
+  if (scheme === '') return resolve(path);
+  const system = SYSTEMS.get(scheme);
+  const refuse = (why: string): ChertError => new ChertError('BAD_ARGUMENT', `Can't use ${shown(path)}: ${why}`);
+  if (system === undefined)
+    throw refuse(`Chert knows file://, s3://, hdfs://, webhdfs:// and https://. Reach other stores with fromSource.`);
+  if (system === 'web' && !URL.canParse(path)) throw refuse('it is not a valid web address.');
+  if (system === 'web') return path;
+  if (authority === '' && scheme !== 'hdfs') throw refuse(`it names no ${system === 's3' ? 'bucket' : 'name node'}.`);
+  const segments = key.split('/').filter((segment) => segment !== '');
+  if (segments.some((segment) => /^\.\.?$/.test(segment))) throw refuse('write it without . and .. as folders.');
+  return [`${scheme}://${authority}`, ...segments].join('/');
+}
+
+/** Cuts a comma-separated list, except within a glob's braces or a web address, or where the whole names a file. */
 export function absolutePaths(paths: string | readonly string[]): string[] {
   if (typeof paths !== 'string') return paths.map(absolutePath);
   if (existsSync(paths)) return [absolutePath(paths)];
   return paths
-    .split(/,(?![^{]*\})/)
+    .split(systemOf(paths) === 'web' ? /,(?=[a-z\d]+:\/\/)/i : /,(?![^{]*\})/)
     .filter((path) => path !== '')
     .map(absolutePath);
 }
+
+export function childOf(folder: string, name: string): string {
+  return folder.endsWith('/') ? folder + name : `${folder}/${name}`;
+}
+
+export function parentOf(path: string): string {
+  return path.slice(0, path.lastIndexOf('/')) || '/';
+}
+
+export function nameOf(path: string): string {
+  const bare = shown(path);
+  return bare.slice(bare.lastIndexOf('/') + 1);
+}
+
+/** For messages. The password and the query of a web address are left out, as a signed link is a secret. */
+export function shown(path: string): string {
+  return systemOf(path) === 'web' ? path.replace(/[?#].*/s, '').replace(/\/\/[^/]*@/, '//') : path;
+}
+
+export const NOT_SHARED =
+  'On Kubernetes the driver and the executors share no disk. Send a small file with --files and read Files.get(name), or keep the data in S3 (s3://bucket/path), in HDFS or on a volume that every pod mounts.';

@@ -4,12 +4,13 @@ import { nextRddId } from '../core/ids';
 import type { Operator, Partitioning, RangePartitioning } from './operators';
 import type { Split } from './splits';
 import type { StorageLevel } from './storage-level';
+import type { Stores } from './stores';
 
 /** How an RDD's partitions come about. Working them out may list files or run a job, so it waits for the first action. */
 export type Division =
   | { readonly kind: 'splits'; readonly splits: readonly Split[] }
-  /** Without `minPartitions`, each file is a partition. */
-  | { readonly kind: 'files'; readonly paths: readonly string[]; readonly minPartitions?: number }
+  /** The splits come from asking a store. */
+  | { readonly kind: 'listed'; readonly list: () => Promise<readonly Split[]> }
   /** Partition i comes from partition i of each parent. */
   | { readonly kind: 'inherit'; readonly keepsPartitioning: boolean }
   /** The parent's pairs, each in the partition of its key. It takes a shuffle unless they are there already. */
@@ -53,6 +54,7 @@ export interface Origin {
 export interface Checkpoint {
   /** A local checkpoint has none: it lives in the executors' caches. */
   folder: string | undefined;
+  readonly stores: Stores;
   done: boolean;
 }
 
@@ -66,6 +68,8 @@ export interface Lineage extends Origin {
   name?: string;
   storage?: StorageLevel;
   checkpoint?: Checkpoint;
+  /** Runs the jobs that look through a source's files before its first use, and settles its operator and splits. */
+  survey?: (run: (root: Lineage) => Promise<unknown[]>) => Promise<void>;
 }
 
 /** The RDDs that one task computes together: `root`, and its ancestors up to the nearest shuffles. */

@@ -1,6 +1,8 @@
 // What a task does to compute one partition of an RDD, as plain data that can be sent to an executor.
 import type { Closure } from '../closure/closure';
+import type { Destination, Reading, Writing } from './formats';
 import type { StorageLevel } from './storage-level';
+import type { Stores } from './stores';
 
 /**
  * The functions that an operator calls. They are the captured values themselves, or else what the named adapter
@@ -32,9 +34,8 @@ export function isStep(operator: Operator): operator is Step {
 
 export type Source =
   | { readonly kind: 'records' | 'range' }
-  | { readonly kind: 'text'; readonly invalidBytes: 'fail' | 'replace' }
-  /** The code holds the user's classes. */
-  | { readonly kind: 'objects'; readonly code: Code }
+  /** The code holds what the format needs of the user's: classes, or an accumulator for skipped records. */
+  | { readonly kind: 'read'; readonly format: Reading; readonly stores: Stores; readonly code: Code }
   | { readonly kind: 'shuffled'; readonly stage: number }
   /** What is left of an RDD that a checkpoint has cut from its parents. Reaching it means that the checkpoint is lost. */
   | { readonly kind: 'cut'; readonly remedy: string };
@@ -68,7 +69,7 @@ export type Summary =
   | { readonly kind: 'reduce'; readonly code: Code }
   | { readonly kind: 'foreach'; readonly code: Code }
   | { readonly kind: 'smallest'; readonly count: number; readonly ascending: boolean }
-  | { readonly kind: 'write'; readonly format: 'text' | 'objects'; readonly folder: string };
+  | { readonly kind: 'write'; readonly format: Writing; readonly destination: Destination; readonly stores: Stores };
 
 export type Operator = Step | Source | PerPartition | ByKey | Summary;
 

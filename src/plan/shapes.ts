@@ -37,7 +37,7 @@ function divide(node: Lineage, known: (other: Lineage) => Shape, parallelism: nu
   switch (division.kind) {
     case 'splits':
       return { partitions: division.splits.length };
-    case 'files':
+    case 'listed':
       return { partitions: NaN };
     case 'inherit':
       if (parents.some(({ partitions }) => Math.abs(partitions - first.partitions) > 0)) throw unequal(node, parents);

@@ -1,9 +1,30 @@
 // A split tells a task where one partition's data comes from.
 
-export interface FileRange {
+import type { Stores } from './stores';
+
+/** A file as it was when it was listed. */
+export interface FileEntry {
   readonly path: string;
+  readonly size: number;
+  /** The store's own tag for these contents, where reads can insist on it. */
+  readonly version?: string;
+  /** Set if it can be read only from its start. Its size may then be unknown, and given as 0. */
+  readonly sequential?: boolean;
+  /** Set if it was added to the job under this name, so that each executor has a copy of its own. */
+  readonly addedAs?: string;
+  /** The columns that the `key=value` folders above it give to each of its records. */
+  readonly constants?: ReadonlyMap<string, unknown>;
+}
+
+/** The records of a file that start at these bytes. For Parquet, the bounds count row groups. */
+export interface FileRange extends FileEntry {
   readonly start: number;
   readonly end: number;
+}
+
+export interface CheckpointFolder {
+  readonly path: string;
+  readonly stores: Stores;
 }
 
 /** A partition of the parent at this index. */
@@ -17,12 +38,12 @@ export interface TaskInputs {
   /** For each partition that has one, under its `blockName`. */
   readonly splits: ReadonlyMap<string, Split>;
   /** The folder of each RDD that is, or is being, checkpointed. */
-  readonly checkpoints: ReadonlyMap<number, string>;
+  readonly checkpoints: ReadonlyMap<number, CheckpointFolder>;
 }
 
 export type Split =
   | { readonly kind: 'parts'; readonly parts: readonly Part[] }
-  | { readonly kind: 'records'; readonly frames: readonly Uint8Array[] }
+  | { readonly kind: 'records'; readonly frames: readonly Uint8Array[]; readonly hosts?: readonly string[] }
   | {
       readonly kind: 'range';
       readonly start: number;
@@ -30,7 +51,14 @@ export type Split =
       readonly from: number;
       readonly to: number;
     }
-  | { readonly kind: 'files'; readonly ranges: readonly FileRange[] };
+  | FileSplit;
+
+export interface FileSplit {
+  readonly kind: 'files';
+  readonly ranges: readonly FileRange[];
+  /** The machines that hold the data. */
+  readonly hosts?: readonly string[];
+}
 
 const MAX_SPLIT_BYTES = 128 * 2 ** 20;
 /** What opening a file costs, in bytes read. It keeps thousands of empty files out of one partition. */
@@ -42,26 +70,41 @@ export function sliceBounds(count: number, slices: number, index: number): [numb
   return [at(index), at(index + 1)];
 }
 
-/** Lays the files end to end and cuts them into equal splits: a large file gives several, and small files share one. */
+export function wholeFile(file: FileEntry): FileRange {
+  return { ...file, start: 0, end: file.size };
+}
+
+/**
+ * Lays the files end to end and cuts them into equal splits: a large file gives several, and small files share one.
+ * A file that must stay whole goes where its middle falls.
+ */
 export function splitFiles(
-  files: readonly { path: string; size: number }[],
-  minPartitions: number | undefined,
-): Split[] {
-  if (minPartitions === undefined)
-    return files.map(({ path, size }) => ({ kind: 'files', ranges: [{ path, start: 0, end: size }] }));
+  files: readonly FileEntry[],
+  minPartitions: number,
+  staysWhole: (file: FileEntry) => boolean,
+): FileSplit[] {
   const total = files.reduce((sum, file) => sum + OPEN_COST + file.size, -OPEN_COST);
   const count = Math.max(minPartitions, Math.ceil(total / MAX_SPLIT_BYTES));
+  // With no more files than splits, no file need share one.
+  if (files.length > 0 && files.length <= count && files.every(staysWhole))
+    return files.map((file) => ({ kind: 'files', ranges: [wholeFile(file)] }));
   const splits = Array.from({ length: count }, () => ({ kind: 'files' as const, ranges: [] as FileRange[] }));
   let index = 0;
   let offset = 0;
-  for (const { path, size } of files) {
-    for (let start = 0; start < size;) {
-      const end = Math.min(size, sliceBounds(total, count, index)[1] - offset);
-      if (end > start) splits[index].ranges.push({ path, start, end });
-      if (end < size) index++;
-      start = Math.max(start, end);
+  const room = (): number => sliceBounds(total, count, index)[1] - offset;
+  for (const file of files) {
+    if (staysWhole(file)) {
+      while (index < count - 1 && room() <= file.size / 2) index++;
+      splits[index].ranges.push(wholeFile(file));
+    } else {
+      for (let start = 0; start < file.size;) {
+        const end = Math.min(file.size, room());
+        if (end > start) splits[index].ranges.push({ ...file, start, end });
+        if (end < file.size) index++;
+        start = Math.max(start, end);
+      }
     }
-    offset += size + OPEN_COST;
+    offset += file.size + OPEN_COST;
   }
-  return splits;
+  return files.some(staysWhole) ? splits.filter(({ ranges }) => ranges.length > 0) : splits;
 }

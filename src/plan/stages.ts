@@ -3,7 +3,7 @@ import { blockName } from './block-names';
 import { layoutOf, type Lineage, parentsFirst, type Stage } from './lineage';
 import type { PlanNode, StagePlan } from './operators';
 import { partsOf } from './shapes';
-import type { Split, TaskInputs } from './splits';
+import type { CheckpointFolder, Split, TaskInputs } from './splits';
 
 function parentsInStage(node: Lineage): readonly Lineage[] {
   return layoutOf(node).shuffle ? [] : node.parents;
@@ -36,7 +36,7 @@ export function planStage(stage: Stage): StagePlan {
 /** `blocks` are the cached blocks that the task would use, the one that saves most work first. */
 export function inputsOf(stage: Stage, partition: number): { inputs: TaskInputs; blocks: string[] } {
   const splits = new Map<string, Split>();
-  const checkpoints = new Map<number, string>();
+  const checkpoints = new Map<number, CheckpointFolder>();
   const blocks: string[] = [];
   const reached = new Map([[blockName(stage.root.id, partition), { node: stage.root, index: partition }]]);
   for (const [name, { node, index }] of reached) {
@@ -45,7 +45,8 @@ export function inputsOf(stage: Stage, partition: number): { inputs: TaskInputs;
     const split: Split | undefined = parts ? { kind: 'parts', parts } : layoutOf(node).splits?.[index];
     if (split) splits.set(name, split);
     if (node.storage) blocks.push(name);
-    if (node.checkpoint?.folder !== undefined) checkpoints.set(node.id, node.checkpoint.folder);
+    if (node.checkpoint?.folder !== undefined)
+      checkpoints.set(node.id, { path: node.checkpoint.folder, stores: node.checkpoint.stores });
     for (const part of parts ?? parents.map((_, parent) => ({ parent, partition: index }))) {
       const parent = parents[part.parent];
       reached.set(blockName(parent.id, part.partition), { node: parent, index: part.partition });

@@ -1,36 +1,33 @@
 // Reads a partition from its checkpoint, computing and writing it first if no task has.
-import { existsSync, linkSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
-import { codeOf } from '../core/errors';
-import { writeFailure } from '../io/file-sink';
+import { openInput, statFile } from '../io/blocking/input-file';
+import { createOutput, publishDraft } from '../io/blocking/output-file';
+import { changedWhileRead } from '../io/file-system';
+import { readObjects } from '../io/object-file';
 import { partName } from '../io/part-name';
+import { childOf } from '../io/paths';
+import type { CheckpointFolder } from '../plan/splits';
 import type { Kept } from './cached';
-import { readObjects, writeObjects } from './object-files';
+import { accessOf } from './read-files';
 import type { Stream } from './stream';
+import { writeDraft } from './write-part';
 
 /** Of two attempts the first to finish wins, and both read its file: every consumer sees what the checkpoint holds. */
-export function* throughCheckpoint(kept: Kept, folder: string, compute: () => Stream): Stream {
+export function* throughCheckpoint(kept: Kept, folder: CheckpointFolder, compute: () => Stream): Stream {
   const { scope, partition } = kept;
-  const path = join(folder, partName(partition));
-  if (!existsSync(path)) {
+  const access = accessOf(scope, folder.stores);
+  const path = childOf(folder.path, partName(partition));
+  let entry = statFile(path, access);
+  if (!entry) {
     const records = compute();
-    const draft = join(folder, `.${partName(partition)}-task-${scope.identity.task}`);
-    try {
-      yield* writeObjects(scope, records, draft);
-      kept.finished();
-      publish(draft, path);
-    } finally {
-      rmSync(draft, { force: true });
-    }
+    const file = createOutput(path, folder.path, access);
+    const { draft } = yield* writeDraft(scope, records, { kind: 'objects', compression: 'none' }, file);
+    kept.finished();
+    publishDraft(draft, access);
+    entry = statFile(path, access);
   }
-  yield* readObjects(scope, path, []);
-}
-
-/** Unlike a rename, a link never replaces. */
-function publish(draft: string, path: string): void {
-  try {
-    linkSync(draft, path);
-  } catch (error) {
-    if (codeOf(error) !== 'EEXIST') throw writeFailure(path, error);
+  if (!entry) throw changedWhileRead(path);
+  for (const batch of readObjects(openInput(entry, access), scope.host.classes, [])) {
+    scope.host.checkAlive();
+    yield batch;
   }
 }

@@ -10,8 +10,8 @@ import { join } from './join';
 import type { LoadedStage, UserFunction } from './loaded-stage';
 import { mapAsync } from './map-async';
 import { mapPartitions } from './map-partitions';
-import { readObjects, type UserClass } from './object-files';
 import { type BoundStep, Pipeline } from './pipeline';
+import { readFiles } from './read-files';
 import { cartesian, concat, deal } from './rearrange';
 import { sortByKey } from './sort';
 import { readSource } from './sources';
@@ -84,14 +84,11 @@ export class Evaluator {
     switch (operator.kind) {
       case 'records':
       case 'range':
-      case 'text':
       case 'shuffled':
       case 'cut':
         return readSource(scope, operator, partition, split);
-      case 'objects': {
-        const classes = this.functions(operator.code) as unknown as UserClass[];
-        return readObjects(scope, split?.kind === 'files' ? split.ranges[0].path : '', classes);
-      }
+      case 'read':
+        return readFiles(scope, operator, split, this.functions(operator.code));
       case 'mapPartitions': {
         const [fn] = this.functions(operator.code);
         const place: Place = { index: partition, count: node.partitions };

@@ -1,10 +1,8 @@
 // The streams with which a task starts.
 import { rowBatch } from '../codec/batch';
 import { ChertError, codeOf, messageOf } from '../core/errors';
-import { openFile } from '../io/byte-source';
-import { type LineOptions, readLines } from '../io/text-reader';
 import type { Source } from '../plan/operators';
-import type { FileRange, Split } from '../plan/splits';
+import type { Split } from '../plan/splits';
 import { MAX_BATCH_RECORDS } from './batch-sizer';
 import { FetchFailure } from './fetch-failure';
 import type { Stream } from './stream';
@@ -12,7 +10,7 @@ import type { TaskScope } from './task-scope';
 
 export function readSource(
   scope: TaskScope,
-  source: Exclude<Source, { kind: 'objects' }>,
+  source: Exclude<Source, { kind: 'read' }>,
   partition: number,
   split: Split | undefined,
 ): Stream {
@@ -20,7 +18,6 @@ export function readSource(
   if (source.kind === 'shuffled') return readShuffle(scope, source.stage, partition);
   if (source.kind === 'records' && split?.kind === 'records') return scope.decode(split.frames);
   if (source.kind === 'range' && split?.kind === 'range') return readRange(scope, split);
-  if (source.kind === 'text' && split?.kind === 'files') return readText(scope, split.ranges, source);
   throw new Error(`A source of ${source.kind} was given a split of ${split?.kind}.`);
 }
 
@@ -43,19 +40,5 @@ function* readRange(scope: TaskScope, { start, step, from, to }: Extract<Split, 
     const rows = new (small ? Int32Array : Float64Array)(Math.min(MAX_BATCH_RECORDS, to - first));
     for (let i = 0; i < rows.length; i++) rows[i] = start + (first + i) * step;
     yield rowBatch(rows);
-  }
-}
-
-function* readText(scope: TaskScope, ranges: readonly FileRange[], options: LineOptions): Stream {
-  for (const { path, start, end } of ranges) {
-    const file = openFile(path);
-    try {
-      for (const lines of readLines(file, start, end, options)) {
-        scope.host.checkAlive();
-        yield rowBatch(lines);
-      }
-    } finally {
-      file.close();
-    }
   }
 }

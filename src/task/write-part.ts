@@ -1,29 +1,76 @@
-// Writes one partition of a job's output.
-import { join } from 'node:path';
-import { rowBatch } from '../codec/batch';
-import { createFile } from '../io/file-sink';
+// Writes one partition of a job's output, as a draft: the driver publishes one attempt of each partition.
+import { createRequire } from 'node:module';
+import { type Batch, rowBatch, rowsOf } from '../codec/batch';
+import { createOutput, type OutputFile, type Sink } from '../io/blocking/output-file';
+import { gzipping } from '../io/compression';
+import type { Encoded, Encoder } from '../io/encoder';
+import type { Draft } from '../io/file-system';
+import { jsonText } from '../io/json/writer';
+import { objectEncoder } from '../io/object-file';
+import { partPath } from '../io/part-name';
+import type { Writing } from '../plan/formats';
 import type { Summary } from '../plan/operators';
-import { writeObjects } from './object-files';
+import { accessOf } from './read-files';
 import { drain, type Stream, type Wait } from './stream';
 import type { TaskScope } from './task-scope';
 import { textOf } from './text-lines';
 
-/** Gives the name of the file, which is this attempt's own: the driver picks one attempt per partition. */
+const load = createRequire(__filename);
+
+export interface WrittenPart extends Encoded {
+  readonly draft: Draft;
+}
+
 export function* writePart(
   scope: TaskScope,
   input: Stream,
-  { format, folder }: Extract<Summary, { kind: 'write' }>,
+  { format, destination, stores }: Extract<Summary, { kind: 'write' }>,
 ): Stream {
-  const name = `task-${scope.identity.task}`;
-  yield* format === 'text' ? writeText(input, join(folder, name)) : writeObjects(scope, input, join(folder, name));
-  yield rowBatch([name]);
+  const path = partPath(destination, scope.identity.partition, format);
+  const file = createOutput(path, destination.scratch, accessOf(scope, stores));
+  yield rowBatch([yield* writeDraft(scope, input, format, file)]);
 }
 
-function* writeText(input: Stream, path: string): Generator<Wait, void> {
-  const file = createFile(path);
+export function* writeDraft(
+  scope: TaskScope,
+  input: Stream,
+  format: Writing,
+  file: OutputFile,
+): Generator<Wait, WrittenPart> {
+  let draft: Draft | undefined;
   try {
-    yield* drain(input, (batch) => file.write(textOf(batch)));
+    const sink: Sink = (data) => file.write(data);
+    const gzip = format.compression === 'gzip' && format.kind !== 'parquet' ? gzipping(sink) : undefined;
+    const encoder = encoderOf(format, gzip?.write ?? sink, scope);
+    yield* drain(input, (batch) => encoder.write(batch));
+    const encoded = encoder.finish();
+    gzip?.end();
+    // A fetch may have failed under user code that caught the error, and then the records are too few.
+    if (scope.swallowable) throw scope.swallowable.error;
+    draft = file.finish();
+    return { ...encoded, draft };
   } finally {
-    file.close();
+    if (!draft) file.abort();
   }
+}
+
+function encoderOf(format: Writing, sink: Sink, { host }: TaskScope): Encoder {
+  switch (format.kind) {
+    case 'lines':
+      return { write: (batch) => sink(textOf(batch)), finish: () => ({}) };
+    case 'json':
+      return { write: (batch) => sink(jsonLinesOf(batch)), finish: () => ({}) };
+    case 'objects':
+      return objectEncoder(sink, host.classes);
+    case 'csv':
+      return new (load('../io/csv/writer') as typeof import('../io/csv/writer')).CsvEncoder(sink, format);
+    case 'parquet': {
+      const { ParquetEncoder } = load('../io/parquet/writer') as typeof import('../io/parquet/writer');
+      return new ParquetEncoder(sink, format, host.taskMemory / 2);
+    }
+  }
+}
+
+function jsonLinesOf(batch: Batch): string {
+  return Array.from(rowsOf(batch), (record) => `${jsonText(record)}\n`).join('');
 }

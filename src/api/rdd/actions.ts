@@ -5,9 +5,9 @@ import { ChertError } from '../../core/errors';
 import { seededRandom } from '../../core/random';
 import { derive, type Lineage } from '../../plan/lineage';
 import { Call } from '../arguments';
+import type { SaveCsvOptions, SaveOptions, SaveParquetOptions, SaveTextOptions } from '../data-options';
 import { perPartition, step } from '../recipes';
 import { save } from '../save';
-import type { SaveOptions } from '../types';
 import { RddBase } from './base';
 
 /** Each job of a `take` reads up to this many times the partitions that have been read so far. */
@@ -113,8 +113,23 @@ export abstract class RddActions<T> extends RddBase {
    * Writes a folder of `part-00000…` and `_SUCCESS`, with a line for each record. It appears whole or not at all.
    * Arrays and plain objects are written as JSON, and other records as `String` gives them.
    */
-  async saveAsTextFile(path: string, options: SaveOptions = {}): Promise<void> {
+  async saveAsTextFile(path: string, options: SaveTextOptions = {}): Promise<void> {
     await save(this, new Call('saveAsTextFile'), 'text', path, options);
+  }
+
+  /** Writes a folder of CSV files, with a row for each object or array. It appears whole or not at all. */
+  async saveAsCsvFile(path: string, options: SaveCsvOptions = {}): Promise<void> {
+    await save(this, new Call('saveAsCsvFile'), 'csv', path, options);
+  }
+
+  /** Writes a folder of JSON Lines. It appears whole or not at all. */
+  async saveAsJsonFile(path: string, options: SaveTextOptions = {}): Promise<void> {
+    await save(this, new Call('saveAsJsonFile'), 'json', path, options);
+  }
+
+  /** Writes a folder of Parquet files, with a row for each object. It appears whole or not at all. */
+  async saveAsParquetFile(path: string, options: SaveParquetOptions = {}): Promise<void> {
+    await save(this, new Call('saveAsParquetFile'), 'parquet', path, options);
   }
 
   /** Writes a folder from which `sc.objectFile` reads the very same records. It appears whole or not at all. */

@@ -3,9 +3,10 @@ import { createRequire } from 'node:module';
 import { ChertError } from '../errors';
 import { createLogger } from '../log';
 import { ENGINE_SETTINGS } from './engine';
+import { HADOOP_NAMES, STORE_SETTINGS } from './stores';
 import type { Definition } from './values';
 
-export const DEFINITIONS = { ...ENGINE_SETTINGS };
+export const DEFINITIONS = { ...ENGINE_SETTINGS, ...STORE_SETTINGS };
 
 type Name = keyof typeof DEFINITIONS;
 export type Settings = { readonly [N in Name]: (typeof DEFINITIONS)[N] extends Definition<infer T> ? T : never };
@@ -43,8 +44,9 @@ export function resolveSettings(...confs: Conf[]): Settings {
   for (const conf of [submitted.defaults, ...confs, submitted.overrides]) {
     for (const [given, value] of Object.entries(conf)) {
       if (value === undefined) continue;
-      const name = given.replace(/^(chert|spark)\./, '');
-      if (name !== given && Object.hasOwn(DEFINITIONS, name))
+      const bare = given.replace(/^(chert|spark)\./, '');
+      const name = HADOOP_NAMES.get(bare) ?? bare;
+      if (bare !== given && Object.hasOwn(DEFINITIONS, name))
         settings[name] = parse(name as Name, given, String(value));
       else warnUnknown(given, name);
     }

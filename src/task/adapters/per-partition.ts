@@ -8,6 +8,11 @@ export type Records<T = unknown> = IterableIterator<T>;
 export const PARTITION_ADAPTERS = {
   withIndex: (f: (index: number, records: never) => unknown) => (place: Place, records: never) =>
     f(place.index, records),
+  /** The partition's one record is what the user said tells it from the others. */
+  readSource:
+    (read: (partition: never, index: number) => unknown) =>
+    ({ index }: Place, [partition]: Records<never>) =>
+      read(partition, index),
   glom: () => (_: Place, records: Records) => [[...records]],
   /** Each run of `width` partitions shares a key. */
   keyByIndex:

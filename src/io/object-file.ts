@@ -3,19 +3,17 @@
 //   "CHERTOBJ" │ u32 version │ u32 0 │ frames (codec/frames.ts) │ a frame of no records
 //
 // An instance's class is stored as its name, then a slash, then a key that means something only to the Context that wrote it.
-import { rowBatch, sizeOf } from '../codec/batch';
+import { type Batch, rowBatch, sizeOf } from '../codec/batch';
 import type { ClassTable } from '../codec/class-table';
 import { FrameCodec } from '../codec/frames';
 import { ChertError, codeOf, messageOf } from '../core/errors';
-import { type ByteSource, openFile } from '../io/byte-source';
-import { createFile } from '../io/file-sink';
-import { drain, type Stream, type Wait } from './stream';
-import type { TaskScope } from './task-scope';
+import type { InputFile } from './blocking/input-file';
+import type { Sink } from './blocking/output-file';
+import type { Encoder } from './encoder';
 
 const MAGIC = 'CHERTOBJ';
 const VERSION = 1;
 const HEADER_BYTES = 16;
-const READ_BYTES = 1 << 18;
 
 export interface UserClass {
   readonly name: string;
@@ -42,42 +40,41 @@ function namedClasses(live: ClassTable, given: readonly UserClass[], path: strin
   };
 }
 
-export function* writeObjects(scope: TaskScope, records: Stream, path: string): Generator<Wait, void> {
-  const codec = new FrameCodec(namedClasses(scope.host.classes, [], path));
-  const file = createFile(path);
-  try {
-    const header = Buffer.alloc(HEADER_BYTES);
-    header.writeUInt32LE(VERSION, header.write(MAGIC));
-    file.write(header);
-    yield* drain(records, (batch) => sizeOf(batch) > 0 && file.write(codec.encode(batch)));
-    file.write(codec.encode(rowBatch([])));
-  } finally {
-    file.close();
-  }
+export function objectEncoder(sink: Sink, classes: ClassTable): Encoder {
+  const codec = new FrameCodec(namedClasses(classes, [], ''));
+  const header = Buffer.alloc(HEADER_BYTES);
+  header.writeUInt32LE(VERSION, header.write(MAGIC));
+  sink(header);
+  return {
+    write(batch) {
+      if (sizeOf(batch) > 0) sink(codec.encode(batch));
+    },
+    finish() {
+      sink(codec.encode(rowBatch([])));
+      return {};
+    },
+  };
 }
 
-export function* readObjects(scope: TaskScope, path: string, classes: readonly UserClass[]): Stream {
-  const file = openFile(path);
+/** `given` are the classes that the user named, which come before the live ones. */
+export function* readObjects(file: InputFile, live: ClassTable, given: readonly UserClass[]): Generator<Batch, void> {
   const damaged = (why: string): ChertError =>
-    new ChertError('BAD_INPUT', `${path}: ${why} Write or copy the file again.`);
+    new ChertError('BAD_INPUT', `${file.path}: ${why} Write or copy the file again.`);
+  checkHeader(file);
   try {
-    checkHeader(file);
     let ended = false;
-    for (const batch of new FrameCodec(namedClasses(scope.host.classes, classes, path)).decode(pieces(file))) {
-      scope.host.checkAlive();
+    for (const batch of new FrameCodec(namedClasses(live, given, file.path)).decode(pieces(file))) {
       ended = sizeOf(batch) === 0;
       if (!ended) yield batch;
     }
     if (!ended) throw damaged('It is cut short.');
   } catch (error) {
     throw codeOf(error) === 'CORRUPT_DATA' ? damaged(messageOf(error)) : error;
-  } finally {
-    file.close();
   }
 }
 
-function checkHeader(file: ByteSource): void {
-  const header = file.read(0, HEADER_BYTES);
+function checkHeader(file: InputFile): void {
+  const header = file.head();
   if (header.length < HEADER_BYTES || header.toString('latin1', 0, MAGIC.length) !== MAGIC) {
     throw new ChertError('BAD_INPUT', `${file.path} is not an object file of Chert's. Read text with textFile.`);
   }
@@ -88,12 +85,7 @@ function checkHeader(file: ByteSource): void {
   }
 }
 
-function* pieces(file: ByteSource): Generator<Uint8Array> {
-  for (let position = HEADER_BYTES; ;) {
-    // A copy, since decoded columns are views of it.
-    const piece = new Uint8Array(file.read(position, READ_BYTES));
-    if (piece.length === 0) return;
-    position += piece.length;
-    yield piece;
-  }
+/** Copies, since decoded columns are views of them. */
+function* pieces(file: InputFile): Generator<Uint8Array> {
+  for (const chunk of file.bytes(HEADER_BYTES, Infinity)) yield new Uint8Array(chunk);
 }

@@ -1,0 +1,87 @@
+// The lineage that starts from CSV files, with the survey that comes before its first job.
+import { createRequire } from 'node:module';
+import type { RangeSurvey } from '../io/csv/reader';
+import { withFolderColumns } from '../io/folder-columns';
+import type { CellType, CsvReading, CsvSyntax } from '../plan/formats';
+import { derive, layoutOf, type Lineage } from '../plan/lineage';
+import type { FileSplit } from '../plan/splits';
+import type { Call } from './arguments';
+import type { CsvOptions } from './data-options';
+import { type FileRequest, namesIn, RECORD_OPTIONS, schemaEntries } from './file-sources';
+
+const SYNTAX_OPTIONS = [
+  'header',
+  'delimiter',
+  'quote',
+  'escape',
+  'nullValue',
+  'skipLines',
+  'trim',
+  'multiline',
+] as const;
+const CELL_TYPES: readonly CellType[] = ['string', 'number', 'bigint', 'boolean', 'date'];
+
+export function csvSource(request: FileRequest, options: CsvOptions): Lineage {
+  const { call } = request;
+  const { declaredColumns, decideColumns, surveyRanges } = createRequire(__filename)(
+    '../io/csv/survey',
+  ) as typeof import('../io/csv/survey');
+  const {
+    inferTypes = true,
+    decimal,
+    skipped,
+  } = call.options(options, [...RECORD_OPTIONS, ...SYNTAX_OPTIONS, 'schema', 'inferTypes', 'decimal']);
+  const types = schemaEntries(call, options.schema ?? {});
+  const wishes = {
+    schema: new Map(types.map(([name, type]) => [name, call.oneOf(`schema.${name}`, type, CELL_TYPES)])),
+    decimal: decimal === undefined ? undefined : call.oneOf('decimal', decimal, ['.', ',']),
+  };
+  const syntax = syntaxOf(request, options, [...wishes.schema.keys()]);
+  const format: CsvReading = {
+    kind: 'csv',
+    syntax,
+    columns: declaredColumns(wishes),
+    malformed: request.onMalformed(options),
+  };
+  const count = request.minPartitions(options.minPartitions);
+  const operator = request.operator(format, skipped);
+  const node = request.source(operator, (listed) => request.split(withFolderColumns(listed), count));
+  if (!call.boolean('inferTypes', inferTypes) && !syntax.multiline) return node;
+
+  const surveying = request.operator({ kind: 'csvSurvey', syntax, inferTypes });
+  node.survey = async (run) => {
+    const { splits, surveyed } = await surveyRanges(
+      layoutOf(node).splits as FileSplit[],
+      (some) => run(derive(call, surveying, [], { kind: 'splits', splits: some })) as Promise<(RangeSurvey | null)[]>,
+    );
+    node.operator = { ...operator, format: { ...format, columns: decideColumns(surveyed, wishes) } };
+    node.layout = { partitions: splits.length, splits };
+  };
+  return node;
+}
+
+function syntaxOf(request: FileRequest, options: CsvOptions, declared: readonly string[]): CsvSyntax {
+  const { call } = request;
+  const { header, delimiter, quote = '"', escape, nullValue = [], skipLines, trim, multiline = true } = options;
+  if (typeof quote !== 'string' || !/^[^\s\\]?$/.test(quote))
+    call.refuse('quote', quote, "one character, or '' for none");
+  // Keys such as _c2 give types to columns that keep their numbers.
+  const names = declared.every((name) => /^_c\d+$/.test(name)) ? undefined : declared;
+  return {
+    ...request.decoding(options),
+    header: header === undefined ? undefined : call.boolean('header', header),
+    delimiter: delimiter === undefined ? undefined : checkedDelimiter(call, delimiter, quote),
+    quote,
+    escape: escape === undefined ? undefined : call.oneOf('escape', escape, ['"', '\\'] as const),
+    skipLines: skipLines === undefined ? undefined : call.integer('skipLines', skipLines, 0),
+    trim: trim === undefined ? undefined : call.boolean('trim', trim),
+    multiline: call.boolean('multiline', multiline),
+    nullValues: typeof nullValue === 'string' ? [nullValue] : namesIn(call, 'nullValue', nullValue),
+    names,
+  };
+}
+
+export function checkedDelimiter(call: Call, delimiter: string, quote: string): string {
+  const clashes = /[\r\n]/.test(call.text('delimiter', delimiter)) || (quote !== '' && delimiter.includes(quote));
+  return clashes ? call.refuse('delimiter', delimiter, 'free of quotes and line breaks') : delimiter;
+}

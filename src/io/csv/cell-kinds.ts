@@ -1,0 +1,70 @@
+// Says in which ways a cell can be read without losing anything. A column can be read in the ways that all its cells can.
+import { parseInstant } from '../instants';
+
+/** A number, if the decimal mark is a point. */
+export const POINT = 1;
+/** A number, if the decimal mark is a comma. */
+export const COMMA = 2;
+export const BOOLEAN = 4;
+export const DATE = 8;
+/** Has neither mark, so both readings agree. */
+export const UNMARKED = 16;
+export const NO_COMMA = 32;
+export const EMPTY = 64;
+/** Those of a null, which stands in any column. */
+export const ALL = 127;
+
+const WHOLE = POINT | COMMA | UNMARKED | NO_COMMA;
+const [MINUS, DOT, ZERO, NINE] = [45, 46, 48, 57];
+/** A double holds any 15 digits, and 17 are what it takes to write one. */
+const [SAFE_DIGITS, DOUBLE_DIGITS] = [15, 17];
+
+/** The spaces are the unbreakable ones that spreadsheets group with. With a plain one it may be a telephone number. */
+const GROUPING = "\u00a0\u202f'’";
+export const NUMERALS = {
+  '.': new RegExp(`^([-+−]?)(\\d*|[1-9]\\d{0,2}([,${GROUPING}])\\d{3}(?:\\3\\d{3})*)(?:\\.(\\d*))?([eE][-+]?\\d+)?$`),
+  ',': new RegExp(`^([-+−]?)(\\d*|[1-9]\\d{0,2}([.${GROUPING}])\\d{3}(?:\\3\\d{3})*)(?:,(\\d*))?([eE][-+]?\\d+)?$`),
+};
+export const NOT_FINITE = /^(NaN|-?Infinity)$/;
+
+/** The common numbers are told without a copy. */
+export function kindsOf(text: string, start: number, end: number): number {
+  if (start === end) return ALL;
+  const first = text.charCodeAt(start) === MINUS ? start + 1 : start;
+  let dot = -1;
+  for (let i = first; i < end; i++) {
+    const code = text.charCodeAt(i);
+    if (code === DOT && dot < 0) dot = i;
+    else if (code < ZERO || code > NINE) return kindsOfAny(text.slice(start, end).trim());
+  }
+  const digits = (dot < 0 ? end : dot) - first;
+  const leadingZero = text.charCodeAt(first) === ZERO;
+  if (digits === 0 || dot === end - 1 || end - first > SAFE_DIGITS) return kindsOfAny(text.slice(start, end));
+  if (leadingZero && digits > 1) return 0;
+  if (dot < 0) return WHOLE;
+  return POINT | NO_COMMA | (end - dot === 4 && digits <= 3 && !leadingZero ? COMMA : 0);
+}
+
+function kindsOfAny(cell: string): number {
+  if (cell === '') return ALL & ~EMPTY;
+  if (/^(true|false)$/i.test(cell)) return BOOLEAN;
+  if (cell.length > 16 && cell[4] === '-') return parseInstant(cell, true) ? DATE : 0;
+  if (NOT_FINITE.test(cell)) return WHOLE;
+  const readings = (isExact(NUMERALS['.'].exec(cell)) ? POINT : 0) | (isExact(NUMERALS[','].exec(cell)) ? COMMA : 0);
+  return readings && readings | (cell.includes(',') ? 0 : cell.includes('.') ? NO_COMMA : NO_COMMA | UNMARKED);
+}
+
+/** Whether a number would say all that the text does. It would not for `007`, `+4420…`, `1.` or an id of 19 digits. */
+function isExact(match: RegExpExecArray | null): boolean {
+  if (!match) return false;
+  const [, sign, grouped, , fraction, exponent] = match as (string | undefined)[];
+  const whole = (grouped ?? '').replace(/\D/g, '');
+  if (fraction === '' || whole + (fraction ?? '') === '' || /^0\d/.test(whole)) return false;
+  if (exponent !== undefined) {
+    // A code such as 12E3 or 4e21 is not how a program writes a number.
+    const value = Math.abs(Number(`${whole}.${fraction ?? 0}${exponent}`));
+    return (fraction !== undefined || /[-+]/.test(exponent) || whole.length === 1) && value < Infinity;
+  }
+  if (fraction === undefined) return sign !== '+' && Number.isSafeInteger(Number(whole));
+  return (whole + fraction.replace(/0+$/, '')).replace(/^0+/, '').length <= DOUBLE_DIGITS;
+}

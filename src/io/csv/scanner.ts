@@ -1,0 +1,154 @@
+// Finds the cells of one CSV record after another in a text, without copying any.
+
+const [LF, CR, SPACE, BACKSLASH] = [10, 13, 32, 92];
+export const MAX_CELLS = 100_000;
+
+export interface Punctuation {
+  readonly delimiter: string;
+  /** Empty for none. */
+  readonly quote: string;
+  /** A doubled quote stands for one in either case. */
+  readonly escape: '"' | '\\';
+  readonly trim: boolean;
+  readonly nullValues: readonly string[];
+}
+
+/** `open`: the text ends within quotes. `stray`: something other than a delimiter follows a closing quote. */
+export type Outcome = 'record' | 'open' | 'stray' | 'wide';
+
+/** The forms of a cell. */
+const [BARE, QUOTED, ESCAPED] = [0, 1, 2];
+
+export class CsvScanner {
+  /** It must end with a line break, which spares the loops a check for its end. */
+  text = '';
+  /** Where the next record starts. Only a scan that gives a record moves it. */
+  at = 0;
+  count = 0;
+  /** The bounds of each cell, within its quotes. A null is bare and empty. */
+  starts = new Int32Array(64);
+  ends = new Int32Array(64);
+  forms = new Uint8Array(64);
+  private readonly separator: number;
+  private readonly quote: number;
+  private readonly backslash: number;
+  private readonly escapes: RegExp;
+  private readonly needsTidying: boolean;
+  /** Whether a cell of this record spelt a null out, so that the record is no empty row. */
+  private nulled = false;
+
+  constructor(private readonly marks: Punctuation) {
+    this.separator = marks.delimiter.charCodeAt(0);
+    this.quote = marks.quote === '' ? -1 : marks.quote.charCodeAt(0);
+    this.backslash = marks.escape === '\\' ? BACKSLASH : -1;
+    const quote = `\\u${Math.max(0, this.quote).toString(16).padStart(4, '0')}`;
+    this.escapes = new RegExp(`${quote}${quote}${marks.escape === '\\' ? `|\\\\[\\\\${quote}]` : ''}`, 'g');
+    this.needsTidying = marks.trim || marks.nullValues.length > 0;
+  }
+
+  scan(): Outcome {
+    const { text, separator, quote } = this;
+    const { delimiter, trim } = this.marks;
+    const width = delimiter.length;
+    let i = this.at;
+    for (let cell = 0; ; cell++) {
+      if (cell === this.starts.length && !this.grow()) return 'wide';
+      let code = text.charCodeAt(i);
+      if (trim) while (code === SPACE && code !== separator) code = text.charCodeAt(++i);
+      if (code === quote) {
+        i = this.scanQuoted(cell, i + 1);
+        if (i < 0) return 'open';
+        for (code = text.charCodeAt(i); code === SPACE && code !== separator;) code = text.charCodeAt(++i);
+        if (code !== LF && code !== CR && !text.startsWith(delimiter, i)) return 'stray';
+      } else {
+        this.starts[cell] = i;
+        while (
+          code === separator ? width > 1 && !text.startsWith(delimiter, i) : code > CR || (code !== LF && code !== CR)
+        )
+          code = text.charCodeAt(++i);
+        this.ends[cell] = i;
+        this.forms[cell] = BARE;
+      }
+      if (code !== separator) {
+        this.at = code === CR && text.startsWith('\n', i + 1) ? i + 2 : i + 1;
+        this.count = cell + 1;
+        if (this.needsTidying) this.tidy();
+        return 'record';
+      }
+      i += width;
+    }
+  }
+
+  /** Moves on to the next line, after a scan that gave no record. */
+  skipLine(): void {
+    const lineBreak = /\r\n?|\n/g;
+    lineBreak.lastIndex = this.at;
+    lineBreak.test(this.text);
+    this.at = lineBreak.lastIndex;
+  }
+
+  cell(index: number): string {
+    const text = this.text.slice(this.starts[index], this.ends[index]);
+    return this.forms[index] === ESCAPED ? text.replace(this.escapes, (pair) => pair[1]) : text;
+  }
+
+  isNull(index: number): boolean {
+    return this.starts[index] === this.ends[index] && this.forms[index] === BARE;
+  }
+
+  /** Whether it is a blank line, or a spreadsheet's empty row. */
+  isBlank(): boolean {
+    for (let i = 0; i < this.count; i++) {
+      if (this.forms[i] !== BARE) return false;
+      for (let at = this.starts[i]; at < this.ends[i]; at++) if (this.text.charCodeAt(at) > SPACE) return false;
+    }
+    return !this.nulled;
+  }
+
+  /** Gives the index after the closing quote, or -1. */
+  private scanQuoted(cell: number, start: number): number {
+    const { text, quote, backslash } = this;
+    let form = QUOTED;
+    for (let i = start; i < text.length; i++) {
+      const code = text.charCodeAt(i);
+      if (code !== quote && code !== backslash) continue;
+      const next = text.charCodeAt(i + 1);
+      if (next === quote || next === code) {
+        form = ESCAPED;
+        i++;
+      } else if (code === quote) {
+        this.starts[cell] = start;
+        this.ends[cell] = i;
+        this.forms[cell] = form;
+        return i + 1;
+      }
+    }
+    return -1;
+  }
+
+  private tidy(): void {
+    const { text, starts, ends } = this;
+    const { trim, nullValues } = this.marks;
+    this.nulled = false;
+    for (let i = 0; i < this.count; i++) {
+      if (trim && this.forms[i] === BARE)
+        while (ends[i] > starts[i] && text.charCodeAt(ends[i] - 1) === SPACE) ends[i]--;
+      if (!nullValues.some((value) => value.length === ends[i] - starts[i] && text.startsWith(value, starts[i])))
+        continue;
+      this.nulled ||= ends[i] > starts[i];
+      ends[i] = starts[i];
+      this.forms[i] = BARE;
+    }
+  }
+
+  private grow(): boolean {
+    const length = Math.min(this.starts.length * 2, MAX_CELLS);
+    if (length === this.starts.length) return false;
+    const [starts, ends, forms] = [new Int32Array(length), new Int32Array(length), new Uint8Array(length)];
+    starts.set(this.starts);
+    ends.set(this.ends);
+    forms.set(this.forms);
+    Object.assign(this, { starts, ends, forms });
+    return true;
+  }
+}

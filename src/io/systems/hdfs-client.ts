@@ -1,0 +1,116 @@
+// Talks to name nodes over WebHDFS: finds their addresses, fails over between them, and reads their errors.
+import type { IncomingMessage } from 'node:http';
+import { ChertError } from '../../core/errors';
+import type { Stores } from '../../plan/stores';
+import { storeFailure } from '../file-system';
+import { addressOf } from '../paths';
+import { bodyText, checkNotBusy, get, redirectOf, send } from './http-client';
+import { Busy, retrying } from './retries';
+
+export type Query = { readonly op: string } & Readonly<Record<string, string | number | boolean>>;
+
+const PASSING = /^(Standby|Retriable|SafeMode|ObserverRetryOnActive)Exception$/;
+const UNREACHED = 'Chert uses WebHDFS, which is on port 9870 by default. Give its address in chert.hdfs.endpoint.';
+const REMEDIES: Record<string, string> = {
+  AccessControlException: 'Name a user who may in chert.hdfs.user.',
+  SecurityException: 'Check chert.hdfs.user and chert.hdfs.token.',
+  401: 'This cluster wants Kerberos: give a delegation token in chert.hdfs.token.',
+};
+
+export class HdfsClient {
+  /** Counts failovers, and so picks the name node. */
+  private turn = 0;
+
+  constructor(readonly stores: Stores) {}
+
+  /** An `hdfs://` path names the port of Hadoop's own protocol, which says nothing of the one for HTTP. */
+  endpointsOf(path: string): readonly string[] {
+    const { scheme, authority } = addressOf(path);
+    const configured = this.stores['hdfs.endpoint'];
+    if (scheme === 'hdfs' && configured) return configured;
+    const [, host, port] = /^(.*?)(:\d+)?$/.exec(authority) as string[];
+    if (host === '')
+      throw new ChertError(
+        'BAD_ARGUMENT',
+        `${path} names no name node. Write hdfs://HOST/path, or set chert.hdfs.endpoint.`,
+      );
+    if (scheme === 'swebhdfs') return [`https://${host}${port ?? ':9871'}`];
+    return [`http://${host}${(scheme === 'webhdfs' ? port : undefined) ?? ':9870'}`];
+  }
+
+  /** `undefined` if the path does not exist. */
+  json<T>(method: string, path: string, query: Query): Promise<T | undefined> {
+    return this.ask(method === 'GET' ? 'read' : 'write', path, query, async (url) => {
+      const response = await this.checked(path, await send(url, { method, timeout: this.timeout }));
+      return response && (JSON.parse(await bodyText(response, this.timeout)) as T);
+    });
+  }
+
+  /** The name node sends the client on to a data node. */
+  download(path: string, query: Query): Promise<IncomingMessage | undefined> {
+    return this.ask('read', path, query, async (url) => this.checked(path, await get(url, { timeout: this.timeout })));
+  }
+
+  /** The data node's address to which a new file's bytes go. */
+  uploadAddress(path: string, query: Query): Promise<URL> {
+    return this.ask('write', path, query, async (url) => {
+      const response = await send(url, { method: 'PUT', timeout: this.timeout });
+      const address = redirectOf(response, url);
+      if (address) return address;
+      (await this.checked(path, response))?.destroy();
+      throw storeFailure('write', path, `${url.host} named no data node`, UNREACHED);
+    });
+  }
+
+  /** Gives a response that succeeded, or `undefined` if the path does not exist. Throws for any other. */
+  async checked(path: string, response: IncomingMessage): Promise<IncomingMessage | undefined> {
+    const { statusCode = 0, statusMessage, headers } = response;
+    if (statusCode < 300) return response;
+    if (!headers['content-type']?.includes('json')) {
+      checkNotBusy(response);
+      response.destroy();
+      throw storeFailure(
+        'use',
+        path,
+        `the server answered ${statusCode} ${statusMessage}`,
+        REMEDIES[statusCode] ?? UNREACHED,
+      );
+    }
+    const body = JSON.parse(await bodyText(response, this.timeout)) as { RemoteException?: Record<string, string> };
+    const { exception = '', message = statusMessage ?? '' } = body.RemoteException ?? {};
+    const [summary] = message.split('\n');
+    if (exception === 'FileNotFoundException') return undefined;
+    if (PASSING.test(exception) || statusCode >= 500) throw new Busy(summary);
+    throw storeFailure('use', path, summary, REMEDIES[exception]);
+  }
+
+  private get timeout(): number {
+    return this.stores['io.timeout'];
+  }
+
+  private async ask<T>(verb: string, path: string, query: Query, attempt: (url: URL) => Promise<T>): Promise<T> {
+    const endpoints = this.endpointsOf(path);
+    try {
+      return await retrying(this.stores, async () => {
+        const { turn } = this;
+        try {
+          return await attempt(this.urlOf(endpoints[turn % endpoints.length], path, query));
+        } catch (error) {
+          if (!(error instanceof ChertError)) this.turn = turn + 1;
+          throw error;
+        }
+      });
+    } catch (error) {
+      throw storeFailure(verb, path, error, error instanceof Busy ? '' : UNREACHED);
+    }
+  }
+
+  private urlOf(endpoint: string, path: string, query: Query): URL {
+    const { 'hdfs.token': delegation, 'hdfs.user': user = '' } = this.stores;
+    const fields = Object.entries({ ...query, ...(delegation === undefined ? { 'user.name': user } : { delegation }) });
+    const search = fields.map(([name, value]) => `${name}=${encodeURIComponent(value)}`).join('&');
+    return new URL(
+      `${endpoint}/webhdfs/v1/${addressOf(path).key.split('/').map(encodeURIComponent).join('/')}?${search}`,
+    );
+  }
+}

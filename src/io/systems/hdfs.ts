@@ -1,0 +1,167 @@
+// HDFS, through its HTTP interface. Drafts are hidden files, and are published by a rename, which never replaces.
+import { randomBytes } from 'node:crypto';
+import type { FileEntry } from '../../plan/splits';
+import type { Stores } from '../../plan/stores';
+import {
+  changedWhileRead,
+  type Draft,
+  type Entry,
+  type Folders,
+  type Placement,
+  storeFailure,
+  type Upload,
+  type WritableFileSystem,
+} from '../file-system';
+import { inParallel } from '../in-parallel';
+import { addressOf, childOf } from '../paths';
+import { HdfsClient } from './hdfs-client';
+import { begin } from './http-client';
+import { resuming } from './retries';
+
+const DRAFT_PREFIX = '.draft-';
+
+interface Status {
+  readonly pathSuffix: string;
+  readonly type: string;
+  readonly length: number;
+}
+
+interface Listing {
+  readonly DirectoryListing: { partialListing: { FileStatuses: { FileStatus: Status[] } }; remainingEntries: number };
+}
+
+interface Locations {
+  readonly BlockLocations: { BlockLocation: { offset: number; length: number; hosts: string[]; names: string[] }[] };
+}
+
+export class HdfsFileSystem implements WritableFileSystem {
+  readonly folders: Folders = {
+    make: async (path) => void (await this.client.json('PUT', path, { op: 'MKDIRS' })),
+    rename: async (from, to) => {
+      if (!(await this.rename(from, to))) throw storeFailure('write', to, 'the name is taken, or its folder has gone');
+    },
+  };
+  private readonly client: HdfsClient;
+
+  constructor(private readonly stores: Stores) {
+    this.client = new HdfsClient(stores);
+  }
+
+  async stat(path: string): Promise<Entry | undefined> {
+    const answer = await this.client.json<{ FileStatus: Status }>('GET', path, { op: 'GETFILESTATUS' });
+    return answer && entryOf(path, answer.FileStatus);
+  }
+
+  async list(folder: string, wanted: (name: string) => boolean = () => true): Promise<Entry[]> {
+    const entries: Entry[] = [];
+    for (let startAfter = ''; ;) {
+      const page = await this.client.json<Listing>('GET', folder, { op: 'LISTSTATUS_BATCH', startAfter });
+      for (const status of page?.DirectoryListing.partialListing.FileStatuses.FileStatus ?? []) {
+        startAfter = status.pathSuffix;
+        if (wanted(startAfter)) entries.push(entryOf(childOf(folder, startAfter), status));
+      }
+      if (!page?.DirectoryListing.remainingEntries) return entries;
+    }
+  }
+
+  read({ path }: FileEntry, start: number, end: number): AsyncIterable<Uint8Array> {
+    return resuming(this.stores, {
+      path,
+      start,
+      end,
+      open: async (offset) => {
+        const body = await this.client.download(path, { op: 'OPEN', offset, length: end - offset });
+        if (!body) throw changedWhileRead(path);
+        return { body, from: offset };
+      },
+    });
+  }
+
+  /** They are only a hint, and gateways and old name nodes don't know the request. */
+  async placements({ path }: FileEntry): Promise<Placement[]> {
+    const answer = await this.client
+      .json<Locations>('GET', path, { op: 'GETFILEBLOCKLOCATIONS' })
+      .catch(() => undefined);
+    return (answer?.BlockLocations.BlockLocation ?? []).map(({ offset, length, hosts, names }) => ({
+      start: offset,
+      end: offset + length,
+      hosts: [...new Set([...hosts, ...names.map((name) => name.replace(/:\d+$/, ''))])],
+    }));
+  }
+
+  /** Leaves the cluster out, as one goes by many names. The worst of that is to refuse a harmless overwrite. */
+  canonical(path: string): Promise<string> {
+    return Promise.resolve(`/${addressOf(path).key}`);
+  }
+
+  /** One long request, which is not retried: the bytes are not kept, and the task's next attempt makes them again. */
+  async draft(path: string, scratch: string): Promise<Upload> {
+    const token = childOf(scratch, DRAFT_PREFIX + randomBytes(9).toString('hex'));
+    const address = await this.client.uploadAddress(token, { op: 'CREATE' });
+    const headers = { 'content-type': 'application/octet-stream' };
+    const { request, response } = begin(address, { method: 'PUT', headers, agent: false });
+    const outcome = response.then((answer) => this.client.checked(path, answer));
+    outcome.catch(() => undefined); // The next step reports it.
+    const timeout = this.stores['io.timeout'];
+    let size = 0;
+    const step = async <T>(work: Promise<T>): Promise<T> => {
+      const timer = setTimeout(() => request.destroy(new Error(`the data node was silent for ${timeout} ms`)), timeout);
+      try {
+        return await work;
+      } catch (error) {
+        throw storeFailure('write', path, error);
+      } finally {
+        clearTimeout(timer);
+      }
+    };
+    return {
+      write: (bytes) => {
+        size += bytes.length;
+        return step(
+          new Promise((resolve, reject) => {
+            // An error is better told by the response, if there is one.
+            request.write(bytes, (error) => (error ? void outcome.then(() => reject(error), reject) : resolve()));
+          }),
+        );
+      },
+      finish: async () => {
+        request.end();
+        (await step(outcome))?.resume();
+        if ((await this.stat(token))?.size !== size) throw storeFailure('write', path, 'not all of it was stored');
+        return { path, token };
+      },
+      abort: async () => {
+        request.destroy();
+        await this.remove(token).catch(() => undefined);
+      },
+    };
+  }
+
+  async publish({ path, token }: Draft): Promise<'published' | 'taken'> {
+    if (await this.rename(token, path)) return 'published';
+    await this.remove(token);
+    if (await this.stat(path)) return 'taken';
+    throw storeFailure('write', path, 'its draft or its folder has gone');
+  }
+
+  async discardDrafts(folder: string): Promise<void> {
+    await inParallel(await this.list(folder, (name) => name.startsWith(DRAFT_PREFIX)), ({ path }) => this.remove(path));
+  }
+
+  async remove(path: string): Promise<void> {
+    await this.client.json('DELETE', path, { op: 'DELETE', recursive: true });
+  }
+
+  private async rename(from: string, to: string): Promise<boolean> {
+    // Onto a folder, HDFS would move it inside.
+    if (await this.stat(to)) return false;
+    const query = { op: 'RENAME', destination: `/${addressOf(to).key}` };
+    if ((await this.client.json<{ boolean: boolean }>('PUT', from, query))?.boolean) return true;
+    // The answer to a first try may have been lost, and then the second finds nothing to rename.
+    return !(await this.stat(from)) && (await this.stat(to)) !== undefined;
+  }
+}
+
+function entryOf(path: string, { type, length }: Status): Entry {
+  return { path, size: length, isFolder: type === 'DIRECTORY' };
+}

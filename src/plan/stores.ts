@@ -1,0 +1,26 @@
+// What the driver and its tasks need to reach users' files. It travels in plans, so all of them reach the same stores.
+import { userInfo } from 'node:os';
+import { ChertError } from '../core/errors';
+import type { Settings } from '../core/settings/settings';
+import { STORE_SETTINGS } from '../core/settings/stores';
+
+export interface Stores extends Pick<Settings, keyof typeof STORE_SETTINGS> {
+  /** Whether executors run on the driver's machine. */
+  readonly sharesFiles: boolean;
+}
+
+export function storesOf(settings: Settings, sharesFiles: boolean): Stores {
+  if ((settings['s3.accessKeyId'] === undefined) !== (settings['s3.secretAccessKey'] === undefined)) {
+    throw new ChertError('BAD_SETTING', 'Set both of chert.s3.accessKeyId and chert.s3.secretAccessKey, or neither.');
+  }
+  const own = Object.fromEntries(Object.entries(settings).filter(([name]) => name in STORE_SETTINGS));
+  return { ...own, 'hdfs.user': settings['hdfs.user'] ?? hadoopUser(), sharesFiles } as Stores;
+}
+
+function hadoopUser(): string {
+  try {
+    return process.env.HADOOP_USER_NAME ?? userInfo().username;
+  } catch {
+    return 'chert'; // A container may run as a number that has no name.
+  }
+}
