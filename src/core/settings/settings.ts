@@ -3,10 +3,11 @@ import { createRequire } from 'node:module';
 import { ChertError } from '../errors';
 import { createLogger } from '../log';
 import { ENGINE_SETTINGS } from './engine';
+import { KUBERNETES_SETTINGS } from './kubernetes';
 import { HADOOP_NAMES, STORE_SETTINGS } from './stores';
 import type { Definition } from './values';
 
-export const DEFINITIONS = { ...ENGINE_SETTINGS, ...STORE_SETTINGS };
+export const DEFINITIONS = { ...ENGINE_SETTINGS, ...STORE_SETTINGS, ...KUBERNETES_SETTINGS };
 
 type Name = keyof typeof DEFINITIONS;
 export type Settings = { readonly [N in Name]: (typeof DEFINITIONS)[N] extends Definition<infer T> ? T : never };
