@@ -2,7 +2,13 @@
 module.exports = {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
-  testPathIgnorePatterns: ['/node_modules/', '/fixtures/', '<rootDir>/test/kubernetes/', '<rootDir>/test/spark/live/'],
+  testPathIgnorePatterns: [
+    '/node_modules/',
+    '/fixtures/',
+    '<rootDir>/test/data/',
+    '<rootDir>/test/kubernetes/',
+    '<rootDir>/test/spark/live/',
+  ],
   modulePathIgnorePatterns: ['/fixtures/.*/package.json'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
   testTimeout: 120_000,

@@ -8,8 +8,8 @@ import { objectLiteral } from '../record-source';
 import { boundsIn, type Content } from '../text/content';
 import type { Malformed } from '../text/malformed';
 import { SIZES, type Sizes, TextReader } from '../text/text-reader';
-import { ALL, COMMA, kindsOf, POINT, UNMARKED } from './cell-kinds';
 import { CELL_VALUES, Misfit } from './cell-values';
+import { type ColumnSurvey, startSurvey, surveyRecord } from './column-survey';
 import { CsvCursor } from './cursor';
 import { detectDialect, type Dialect } from './dialect';
 import type { CsvScanner } from './scanner';
@@ -22,10 +22,7 @@ export interface RangeSurvey extends Pick<Dialect, 'names' | 'unnamed' | 'delimi
   /** Where its first line starts, and where the record after its last does. */
   readonly from: number;
   readonly to: number;
-  /** For each column, the ways in which all its cells can be read. */
-  readonly kinds: readonly number[];
-  /** For each column, a cell that is another number with a decimal comma than with a point, or else nothing. */
-  readonly ambiguous: readonly string[];
+  readonly columns: readonly ColumnSurvey[];
 }
 
 function open(
@@ -102,28 +99,15 @@ export function surveyCsv(
   try {
     const { names, unnamed, delimiter, titleLines } = dialect;
     const from = reader.position;
-    const kinds = names.map(() => (inferTypes ? ALL : 0));
-    const ambiguous = names.map(() => '');
+    const columns = names.map(() => startSurvey(inferTypes));
     const cursor = new CsvCursor(reader, dialect);
     while (cursor.next()) {
       if (cursor.endsBlock) checkAlive();
-      if (cursor.outcome === 'record' && hasWidth(cursor.scanner, names.length))
-        narrow(cursor.scanner, kinds, ambiguous);
+      if (cursor.outcome === 'record' && hasWidth(cursor.scanner, names.length)) surveyRecord(cursor.scanner, columns);
     }
-    return { names, unnamed, delimiter, titleLines, from, to: cursor.endPosition(), kinds, ambiguous };
+    return { names, unnamed, delimiter, titleLines, from, to: cursor.endPosition(), columns };
   } finally {
     reader.close();
-  }
-}
-
-function narrow(cells: CsvScanner, kinds: number[], ambiguous: string[]): void {
-  const { text, starts, ends } = cells;
-  for (let i = 0; i < kinds.length; i++) {
-    if (kinds[i] === 0) continue;
-    const narrowed = kinds[i] & kindsOf(text, starts[i], ends[i]);
-    if (narrowed === kinds[i]) continue;
-    kinds[i] = narrowed;
-    if ((narrowed & (POINT | COMMA | UNMARKED)) === (POINT | COMMA)) ambiguous[i] = cells.cell(i);
   }
 }
 

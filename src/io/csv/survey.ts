@@ -69,10 +69,18 @@ export interface TypeWishes {
   readonly decimal: DecimalMark | undefined;
 }
 
+interface Example {
+  readonly path: string;
+  readonly cell: string;
+}
+
 interface Evidence {
   kinds: number;
   unnamed: boolean;
-  ambiguous?: { readonly path: string; readonly cell: string };
+  /** How many more numbers than words were seen. */
+  lead: number;
+  word?: Example;
+  ambiguous?: Example;
 }
 
 export function decideColumns(surveyed: readonly Surveyed[], { schema, decimal }: TypeWishes): Map<string, CsvColumn> {
@@ -82,10 +90,13 @@ export function decideColumns(surveyed: readonly Surveyed[], { schema, decimal }
   const evidence = new Map<string, Evidence>();
   for (const { range, survey } of tables) {
     for (const [index, name] of survey.names.entries()) {
-      const seen = evidence.get(name) ?? { kinds: ALL, unnamed: false };
-      seen.kinds &= survey.kinds[index];
+      const seen = evidence.get(name) ?? { kinds: ALL, unnamed: false, lead: 0 };
+      const { kinds, numbers, words, firstWord, ambiguous } = survey.columns[index];
+      seen.kinds &= kinds;
+      seen.lead += numbers - words;
       seen.unnamed ||= survey.unnamed.includes(index);
-      if (survey.ambiguous[index]) seen.ambiguous ??= { path: range.path, cell: survey.ambiguous[index] };
+      if (ambiguous) seen.ambiguous ??= { path: range.path, cell: ambiguous };
+      if (firstWord) seen.word ??= { path: range.path, cell: firstWord };
       evidence.set(name, seen);
     }
   }
@@ -135,7 +146,18 @@ function inferred(name: string, seen: Evidence, habits: Habits): CsvColumn {
   if (kinds & BOOLEAN) return { type: kinds & DATE ? 'string' : 'boolean' };
   if (kinds & DATE) return { type: 'date' };
   const decimal = markOf(name, seen, habits);
-  return decimal ? { type: 'number', decimal } : { type: 'string' };
+  if (decimal) return { type: 'number', decimal };
+  warnOfStrayText(name, seen);
+  return { type: 'string' };
+}
+
+/** Adding up such a column would join strings. One that is text for the sake of `007` or a long id is meant to be. */
+function warnOfStrayText(name: string, { lead, word }: Evidence): void {
+  if (!word || lead <= 0 || /^[-+]?\d+$/.test(word.cell)) return;
+  log.warn(
+    `${shown(word.path)}: column ${name} is mostly numbers, but is read as text because of ${preview(word.cell)}. ` +
+      "Name that in { nullValue } if it marks a missing value, or give the column's type in { schema }.",
+  );
 }
 
 /** The decimal mark with which all the cells are numbers, if there is one. */

@@ -1,4 +1,4 @@
-// Parses JSON without rounding long integers, such as 64-bit ids.
+// Parses JSON without rounding long integers, such as 64-bit ids, and with the bare NaN and Infinity that Python writes.
 import { randomUUID } from 'node:crypto';
 
 /** Looks for sixteen digits in a row by probing every sixteenth character. Those after a point are a fraction. */
@@ -20,16 +20,35 @@ const MARK = randomUUID();
 
 /** An integer that a number can't hold exactly becomes a bigint. */
 export function parseExactly(text: string): unknown {
+  let marked: string;
   // Parsed as it stands first, so that a fault is told of in the file's own terms.
-  const rounded: unknown = JSON.parse(text);
-  if (!mayHoldLongInteger(text)) return rounded;
-  let inString = false;
-  const marked = text.replace(/\\.|"|-?\d[\d.eE+-]*/g, (token) => {
-    if (token === '"') inString = !inString;
-    return inString || !/^-?\d{16,}$/.test(token) || Number.isSafeInteger(Number(token)) ? token : `"${MARK}${token}"`;
+  try {
+    const rounded: unknown = JSON.parse(text);
+    if (!mayHoldLongInteger(text) || (marked = withMarks(text)) === text) return rounded;
+  } catch (error) {
+    if (!isJson((marked = withMarks(text)))) throw error;
+  }
+  return JSON.parse(marked, (_, value: unknown) => {
+    if (typeof value !== 'string' || !value.startsWith(MARK)) return value;
+    return (/\d$/.test(value) ? BigInt : Number)(value.slice(MARK.length));
   });
-  if (marked.length === text.length) return rounded;
-  return JSON.parse(marked, (_, value: unknown) =>
-    typeof value === 'string' && value.startsWith(MARK) ? BigInt(value.slice(MARK.length)) : value,
-  );
+}
+
+/** Puts the numbers that `JSON.parse` would round or refuse into strings. */
+function withMarks(text: string): string {
+  let inString = false;
+  return text.replace(/\\.|"|-?\d[\d.eE+-]*|NaN|-?Infinity/g, (token) => {
+    if (token === '"') inString = !inString;
+    const isSpecial = /^(-?[1-9]\d{15,}|NaN|-?Infinity)$/.test(token) && !Number.isSafeInteger(Number(token));
+    return isSpecial && !inString ? `"${MARK}${token}"` : token;
+  });
+}
+
+export function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
 }

@@ -7,7 +7,7 @@ import { nameOf } from '../paths';
 import { boundsIn, type Content } from '../text/content';
 import type { Malformed } from '../text/malformed';
 import { linesOf, placeIn, SIZES, TextReader } from '../text/text-reader';
-import { mayHoldLongInteger, parseExactly } from './parse';
+import { isJson, mayHoldLongInteger, parseExactly } from './parse';
 import { ValueSplitter } from './value-splitter';
 
 const SAMPLE_BYTES = 1 << 15;
@@ -51,19 +51,10 @@ function detectLayout(content: Content): 'lines' | 'array' {
     .filter((line) => line !== '');
   if (!/^[[{]/.test(first)) return 'lines';
   if (rest.length === 0) return first.startsWith('[') && !LINES_NAME.test(nameOf(content.path)) ? 'array' : 'lines';
-  if (isJson(first)) return 'lines';
+  if (isJson(first.replace(/NaN|Infinity/g, '0'))) return 'lines';
   // A first line that is not whole opens a document, unless it is a broken record among sound ones.
   if (first.startsWith('[')) return first !== '[' && LINES_NAME.test(nameOf(content.path)) ? 'lines' : 'array';
   return first !== '{' && rest[0].startsWith('{') && !/[[,:]$/.test(first) ? 'lines' : 'array';
-}
-
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 function* fromLines(reader: TextReader, malformed: Malformed): Generator<unknown[], void> {
@@ -78,11 +69,10 @@ function* fromLines(reader: TextReader, malformed: Malformed): Generator<unknown
       if (lines[i] === '') continue;
       try {
         records.push(parse(lines[i]));
-      } catch (error) {
+      } catch {
         // Files that were joined keep their byte-order marks, which `trim` removes.
         const bare = lines[i].trim();
-        if (bare !== lines[i] && isJson(bare)) records.push(parse(bare));
-        else if (bare !== '') malformed.note(() => notJson(placeIn(reader.content, position, i), error));
+        if (bare !== '') parseInto(records, bare, malformed, () => placeIn(reader.content, position, i));
       }
     }
     yield records;
@@ -97,13 +87,7 @@ function* fromDocument(reader: TextReader, malformed: Malformed): Generator<unkn
     const piece = reader.nextPiece();
     ended = piece === undefined;
     const records: unknown[] = [];
-    for (const { text, line } of splitter.push(piece ?? '\n')) {
-      try {
-        records.push(parseExactly(text));
-      } catch (error) {
-        malformed.note(() => notJson(place(line), error));
-      }
-    }
+    for (const { text, line } of splitter.push(piece ?? '\n')) parseInto(records, text, malformed, () => place(line));
     yield records;
     if (splitter.heldLength > sizes.maxRecordBytes) {
       const message = `${place(splitter.unfinished ?? 0)}: one record is longer than ${sizes.maxRecordBytes / MIB} MB. Write its parts as an array, or as JSON Lines.`;
@@ -119,8 +103,12 @@ function* fromDocument(reader: TextReader, malformed: Malformed): Generator<unkn
   );
 }
 
-function notJson(place: string, error: unknown): string {
-  return `${place}: the record is not valid JSON (${messageOf(error).replace(/\s+/g, ' ')}).`;
+function parseInto(records: unknown[], text: string, malformed: Malformed, place: () => string): void {
+  try {
+    records.push(parseExactly(text));
+  } catch (error) {
+    malformed.note(() => `${place()}: the record is not valid JSON (${messageOf(error).replace(/\s+/g, ' ')}).`);
+  }
 }
 
 function withConstants(records: unknown[], { constants }: FileRange): unknown[] {

@@ -1,16 +1,24 @@
 // Finds and parses the footer of a Parquet file, which holds its schema and the places of its row groups.
 import { ChertError, messageOf } from '../../core/errors';
 import type { ByteRange } from '../blocking/input-file';
-import { type FileMetaData, hyparquet } from './hyparquet';
+import { type FileMetaData, hyparquet, type SchemaTree } from './hyparquet';
 
 const FIRST_READ_BYTES = 1 << 16;
 const TRAILER_BYTES = 8;
 
+export type RowGroup = FileMetaData['row_groups'][number];
+
+export interface Footer {
+  /** The top-level columns, by name. */
+  readonly columns: ReadonlyMap<string, SchemaTree>;
+  readonly groups: readonly RowGroup[];
+}
+
 /** A thread gets many row groups of one file in a row, and a large footer takes longer to parse than to read. */
-let last: { readonly bytes: Buffer; readonly metadata: FileMetaData } | undefined;
+let last: { readonly bytes: Buffer; readonly footer: Footer } | undefined;
 
 /** Yields the ranges that it needs, so that the driver can await them and a task can block. */
-export function* readFooter(path: string, size: number): Generator<ByteRange, FileMetaData, Buffer> {
+export function* readFooter(path: string, size: number): Generator<ByteRange, Footer, Buffer> {
   let tail =
     size > TRAILER_BYTES && size < Infinity ? yield [Math.max(0, size - FIRST_READ_BYTES), size] : Buffer.alloc(0);
   const magic = tail.subarray(-4).toString('latin1');
@@ -25,9 +33,15 @@ export function* readFooter(path: string, size: number): Generator<ByteRange, Fi
   if (length > tail.length) tail = yield [size - length, size];
   const bytes = tail.subarray(-length);
   try {
-    if (!last?.bytes.equals(bytes))
-      last = { bytes, metadata: hyparquet().parquetMetadata(bytes, { geoparquet: false }) };
-    return last.metadata;
+    if (last?.bytes.equals(bytes)) return last.footer;
+    const metadata = hyparquet().parquetMetadata(bytes, { geoparquet: false });
+    const columns = new Map(
+      hyparquet()
+        .parquetSchema(metadata)
+        .children.map((node) => [node.element.name, node]),
+    );
+    last = { bytes, footer: { columns, groups: metadata.row_groups } };
+    return last.footer;
   } catch (error) {
     throw damagedParquet(path, error);
   }

@@ -6,8 +6,8 @@ import type { FileRange } from '../../plan/splits';
 import type { InputFile } from '../blocking/input-file';
 import { objectLiteral } from '../record-source';
 import { columnReader, type OpenLeaf } from './assembly';
-import { damagedParquet, readFooter } from './footer';
-import { type ColumnMetaData, type FileMetaData, hyparquet, type SchemaTree } from './hyparquet';
+import { damagedParquet, type Footer, readFooter, type RowGroup } from './footer';
+import type { ColumnMetaData, SchemaTree } from './hyparquet';
 import { ChunkBytes, chunkRange, pagesOf } from './pages';
 import { conversionOf, type Values } from './values';
 
@@ -15,21 +15,15 @@ const [MAX_BATCH_ROWS, BATCH_BYTES] = [1024, MIB];
 /** What all the columns together fetch at a time, and the least for one. */
 const [WINDOWS_BYTES, MIN_WINDOW_BYTES, MAX_WINDOW_BYTES] = [32 * MIB, MIB / 16, 4 * MIB];
 
-type RowGroup = FileMetaData['row_groups'][number];
 type Builder = (rows: number, runs: readonly [Values, number][], constants: readonly unknown[]) => object[];
 
 export function* readParquet(file: InputFile, range: FileRange, format: ParquetReading): Generator<object[], void> {
-  const metadata = footerOf(file);
-  const stored = new Map(
-    hyparquet()
-      .parquetSchema(metadata)
-      .children.map((node) => [node.element.name, node]),
-  );
-  const nodes = format.columns.flatMap((name) => stored.get(name) ?? []);
+  const footer = footerOf(file);
+  const nodes = format.columns.flatMap((name) => footer.columns.get(name) ?? []);
   const constants = format.columns.map((name) => range.constants?.get(name) ?? null);
   const build = recordBuilder(format.columns, nodes);
   try {
-    for (const group of metadata.row_groups.slice(range.start, range.end)) {
+    for (const group of footer.groups.slice(range.start, range.end)) {
       const open = leafOpener(file, group, nodes, format);
       const columns = nodes.map((node) => columnReader(node, open));
       const fitting = Math.ceil((BATCH_BYTES * Number(group.num_rows)) / Math.max(1, Number(group.total_byte_size)));
@@ -51,7 +45,7 @@ export function* readParquet(file: InputFile, range: FileRange, format: ParquetR
   }
 }
 
-function footerOf(file: InputFile): FileMetaData {
+function footerOf(file: InputFile): Footer {
   const steps = readFooter(file.path, file.size);
   let step = steps.next();
   while (!step.done) step = steps.next(file.ranges([step.value])[0]);

@@ -7,8 +7,7 @@ import type { Stores } from '../../plan/stores';
 import { fileSystemOf } from '../file-systems';
 import { inParallel } from '../in-parallel';
 import { shown } from '../paths';
-import { readFooter } from './footer';
-import { type FileMetaData, hyparquet } from './hyparquet';
+import { type Footer, readFooter } from './footer';
 import { chunkRange } from './pages';
 import { typeName } from './values';
 
@@ -56,7 +55,7 @@ export async function layOutParquet(
   return { splits, columns: columnsOf(outlines, wanted), offsetOf };
 }
 
-async function footerOf(file: FileEntry, stores: Stores): Promise<FileMetaData> {
+async function footerOf(file: FileEntry, stores: Stores): Promise<Footer> {
   const steps = readFooter(shown(file.path), file.size);
   for (let step = steps.next(); ;) {
     if (step.done) return step.value;
@@ -66,15 +65,9 @@ async function footerOf(file: FileEntry, stores: Stores): Promise<FileMetaData> 
   }
 }
 
-function outlineOf(file: FileEntry, metadata: FileMetaData): Outline {
-  const types = new Map(
-    hyparquet()
-      .parquetSchema(metadata)
-      .children.map((node) => [node.element.name, typeName(node)]),
-  );
-  const groups = metadata.row_groups.map(({ columns: [first] }) =>
-    first?.meta_data ? chunkRange(first.meta_data)[0] : 0,
-  );
+function outlineOf(file: FileEntry, footer: Footer): Outline {
+  const types = new Map(Array.from(footer.columns, ([name, node]) => [name, typeName(node)]));
+  const groups = footer.groups.map(({ columns: [first] }) => (first?.meta_data ? chunkRange(first.meta_data)[0] : 0));
   return { file, types, groups };
 }
 

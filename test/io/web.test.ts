@@ -1,0 +1,107 @@
+import { createHash, randomBytes, randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { fileSystemOf } from '../../src/io/file-systems';
+import { withContext } from '../support/contexts';
+import { eventually } from '../support/processes';
+import { bytesOf, storesFor, testReading } from './file-system-suite';
+
+const conf = { 'chert.io.maxAttempts': 3, 'chert.io.timeout': '5s' };
+const files = new Map();
+/** Each takes the place of one answer. */
+let faults = [];
+let origin;
+
+const server = createServer((request, response) => {
+  const bytes = files.get(request.url.replace(/\?.*/, ''));
+  if (!bytes) return response.writeHead(404).end();
+  const answer = (send = (body) => response.end(body)) => {
+    const etag = `"${createHash('md5').update(bytes).digest('hex')}"`;
+    const [, first, last] = (/bytes=(\d+)-(\d+)/.exec(request.headers.range ?? '') ?? []).map(Number);
+    if (first === undefined || request.url.includes('no-ranges'))
+      return response.writeHead(200, { etag }).write(bytes, () => response.end());
+    if (first >= bytes.length) return response.writeHead(416).end();
+    const body = bytes.subarray(first, last + 1);
+    response.writeHead(206, {
+      etag,
+      'content-length': body.length,
+      'content-range': `bytes ${first}-${first + body.length - 1}/${bytes.length}`,
+    });
+    send(body);
+  };
+  (faults.shift() ?? (() => answer()))(response, answer);
+});
+
+beforeAll(async () => {
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  origin = `http://127.0.0.1:${server.address().port}`;
+});
+afterAll(() => void server.close().closeAllConnections());
+afterEach(() => void (faults = []));
+
+function put(url, contents) {
+  files.set(new URL(url).pathname, Buffer.from(contents));
+  return url;
+}
+
+const system = (changes) => fileSystemOf(origin, storesFor({ ...conf, ...changes }));
+const half = (body) => body.subarray(0, body.length / 2);
+
+testReading(() => ({ conf, folder: () => `${origin}/${randomUUID()}`, put }));
+
+test('a download resumes after more breaks than there are attempts, and after a stall', async () => {
+  const bytes = randomBytes(2 ** 20);
+  const file = await system().stat(put(`${origin}/resumed`, bytes));
+  const cut = (response, answer) => answer((body) => response.write(half(body), () => response.socket.end()));
+  faults = [cut, cut, cut, cut, (response, answer) => answer((body) => response.write(half(body)))];
+  expect((await bytesOf(system({ 'chert.io.timeout': '1s' }), file)).equals(bytes)).toBe(true);
+  expect(faults).toEqual([]);
+});
+
+test('a busy server is asked again, and a redirect is followed', async () => {
+  const url = put(`${origin}/busy`, 'abc');
+  const busy = (response) => response.writeHead(503).end();
+  faults = [
+    busy,
+    (response) => response.writeHead(429).end(),
+    (response) => response.writeHead(302, { location: '/busy?again' }).end(),
+  ];
+  expect(await system().stat(url)).toMatchObject({ size: 3 });
+  faults = [busy, busy, busy];
+  await expect(system().stat(url)).rejects.toThrow(/answered 503/);
+});
+
+test('a file that changes under a job is an error', async () => {
+  const file = await system().stat(put(`${origin}/changing`, 'before'));
+  put(file.path, 'after!');
+  await expect(bytesOf(system(), file)).rejects.toThrow(/changed or went away/);
+});
+
+test("a message leaves out a signed link's secret", async () => {
+  faults = [(response) => response.writeHead(403).end()];
+  const error = await system()
+    .stat(`${put(`${origin}/private`, '')}?signature=secret`)
+    .catch((thrown) => thrown);
+  expect(error.message).toBe(
+    `Can't read ${origin}/private: the server answered 403 Forbidden. Use a public or a signed link.`,
+  );
+});
+
+test('a job reads a file of unknown size from a server without ranges, and can write to none', () =>
+  withContext('local[1]', conf, async (sc) => {
+    const rows = Array.from({ length: 30_000 }, (_, n) => `${n},x`);
+    const rdd = sc.csvFile(put(`${origin}/no-ranges.csv`, `n,s\n${rows.join('\n')}`), { minPartitions: 4 });
+    expect([await rdd.getNumPartitions(), await rdd.map(({ n }) => n).sum()]).toEqual([1, (30_000 * 29_999) / 2]);
+    await expect(rdd.saveAsCsvFile(`${origin}/out`)).rejects.toThrow(/only for reading/);
+  }));
+
+test('a task that waits for a silent server can be cancelled', () =>
+  withContext('local[1]', { 'chert.io.timeout': '10m' }, async (sc) => {
+    const rdd = sc.textFile(put(`${origin}/silent`, 'a\nb\n'), 1);
+    await rdd.getNumPartitions();
+    faults = [() => {}];
+    const counting = rdd.count().catch((error) => error.code);
+    await eventually(() => faults.length === 0);
+    sc.cancelAllJobs();
+    expect([await counting, await rdd.count()]).toEqual(['JOB_CANCELLED', 2]);
+  }));
