@@ -2,6 +2,7 @@
 import { appendFileSync, existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { seededRandom } from '../../src/core/random';
+import { makeOrdersParquet, ordersCsv, ordersJson } from './orders';
 
 type Random = () => number;
 
@@ -33,10 +34,14 @@ function* lines(random: Random): Generator<string> {
 const INPUTS: Record<string, Record<string, (random: Random) => Iterable<string>>> = {
   wordcount: { 'words.txt': words },
   sort: { 'lines.txt': lines },
+  csv: { 'orders.csv': ordersCsv },
+  'csv-schema': { 'orders.csv': ordersCsv },
+  json: { 'orders.jsonl': ordersJson },
 };
 
 export function makeInputs(job: string, folder: string): void {
   mkdirSync(folder, { recursive: true });
+  if (job === 'parquet') makeOrdersParquet(folder);
   for (const [name, generate] of Object.entries(INPUTS[job] ?? {})) {
     const path = join(folder, name);
     if (existsSync(path)) continue;

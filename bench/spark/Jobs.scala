@@ -2,6 +2,7 @@
 import java.io.File
 import org.apache.commons.io.FileUtils
 import org.apache.spark.{SparkConf, SparkContext}
+import org.apache.spark.sql.SparkSession
 
 object Jobs {
   val Partitions = 8
@@ -39,6 +40,9 @@ object Jobs {
         .map { case (key, rest) => key + rest }
         .saveAsTextFile(output)
       "saved"
+
+    case "csv" | "csv-schema" | "json" | "parquet" =>
+      Reading.run(job, input)
   }
 
   def main(args: Array[String]): Unit = {
@@ -51,5 +55,30 @@ object Jobs {
       println(s"""{"answer": "$answer", "seconds": ${(System.nanoTime() - start) / 1e9}}""")
     }
     sc.stop()
+  }
+}
+
+// The jobs of bench/jobs/reading.ts: Spark's own readers, feeding an RDD. Only "csv" has to infer its types.
+object Reading {
+  val Schema = "id long, customer string, region string, quantity int, price double, paid boolean, note string"
+
+  def run(job: String, input: String): String = {
+    val read = SparkSession.builder().getOrCreate().read
+    val orders = job match {
+      case "csv" => read.option("header", true).option("inferSchema", true).csv(s"$input/orders.csv")
+      case "csv-schema" => read.option("header", true).schema(Schema).csv(s"$input/orders.csv")
+      case "json" => read.schema(Schema).json(s"$input/orders.jsonl")
+      case "parquet" => read.parquet(s"$input/orders.parquet")
+    }
+    orders.rdd
+      .filter(_.getBoolean(5))
+      .map { order =>
+        val cents = order.getInt(3) * math.round(order.getDouble(4) * 100)
+        (order.getString(2), cents + order.getString(1).length + order.getString(6).length)
+      }
+      .reduceByKey(_ + _, Jobs.Partitions)
+      .top(3)(Ordering.by(_._2))
+      .map { case (region, cents) => s"$region=$cents" }
+      .mkString(" ")
   }
 }

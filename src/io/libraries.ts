@@ -1,13 +1,13 @@
 // Loads the libraries behind file systems and formats when they are first needed, so that other jobs start no slower.
 import { runInThisContext } from 'node:vm';
 
+/** Inside Jest, the global `process` and `require` are stand-ins, and libraries see the real ones. */
+export const realProcess = (): NodeJS.Process => runInThisContext('process') as NodeJS.Process;
+
 let load: NodeJS.Require | undefined;
 
-/**
- * Uses Node's own loader even inside Jest, whose stand-in for it can neither load ES modules nor serve the `import()`
- * calls within the AWS SDK.
- */
+/** Uses Node's own loader, as Jest's can neither load ES modules nor serve the `import()` calls within the AWS SDK. */
 export function library<T>(name: string): T {
-  load ??= (runInThisContext('process') as NodeJS.Process).getBuiltinModule('node:module').createRequire(__filename);
+  load ??= realProcess().getBuiltinModule('node:module').createRequire(__filename);
   return load(name) as T;
 }

@@ -71,7 +71,7 @@ def write_own():
         "id", "if(id % 7 = 0, null, concat('é', id)) as text", "concat('k', id % 5) as key", "id % 3 = 0 as third", "sequence(0, int(id % 4)) as list"
     )
     for version in ["v1", "v2"]:
-        small = {"parquet.block.size": 200000, "parquet.page.size": 4000, "parquet.writer.version": version}
+        small = {"parquet.block.size": 50000, "parquet.page.size": 4000, "parquet.writer.version": version}
         many.write.options(**small).parquet(f"spark/parquet-many-{version}")
     spark.createDataFrame([(1, 2024, "a/b c"), (2, None, "007")], "id int, year int, tag string").write.partitionBy("year", "tag").parquet("spark/parquet-folders")
     spark.sql("""select parse_json('{"a":[1,"x"]}') as v""").write.parquet("spark/parquet-variant")

@@ -54,13 +54,17 @@ export class HdfsFileSystem implements WritableFileSystem {
 
   async list(folder: string, wanted: (name: string) => boolean = () => true): Promise<Entry[]> {
     const entries: Entry[] = [];
-    for (let startAfter = ''; ;) {
-      const page = await this.client.json<Listing>('GET', folder, { op: 'LISTSTATUS_BATCH', startAfter });
-      for (const status of page?.DirectoryListing.partialListing.FileStatuses.FileStatus ?? []) {
-        startAfter = status.pathSuffix;
-        if (wanted(startAfter)) entries.push(entryOf(childOf(folder, startAfter), status));
-      }
-      if (!page?.DirectoryListing.remainingEntries) return entries;
+    // In lower case: given a capital in any name, the server rebuilds the query and decodes its values twice.
+    for (let startafter = ''; ;) {
+      const page = (await this.client.json<Listing>('GET', folder, { op: 'LISTSTATUS_BATCH', startafter }))
+        ?.DirectoryListing;
+      const statuses = page?.partialListing.FileStatuses.FileStatus ?? [];
+      for (const status of statuses)
+        if (wanted(status.pathSuffix)) entries.push(entryOf(childOf(folder, status.pathSuffix), status));
+      if (!page?.remainingEntries) return entries;
+      const last = statuses.at(-1)?.pathSuffix ?? startafter;
+      if (last === startafter) throw storeFailure('list', folder, `the name node gives nothing after ${last}`);
+      startafter = last;
     }
   }
 

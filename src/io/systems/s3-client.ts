@@ -3,14 +3,15 @@ import type { S3, S3ClientConfig } from '@aws-sdk/client-s3';
 import { codeOf, messageOf } from '../../core/errors';
 import type { Stores } from '../../plan/stores';
 import { storeFailure } from '../file-system';
-import { library } from '../libraries';
+import { library, realProcess } from '../libraries';
 import { addressOf } from '../paths';
 
 export function createClient(stores: Stores): S3 {
   const sdk = library<typeof import('@aws-sdk/client-s3')>('@aws-sdk/client-s3');
+  const { env } = realProcess();
   // Which Node a job runs on is not its author's to mend, and each task thread would repeat the SDK's notice.
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
-  const endpoint = stores['s3.endpoint'] ?? process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL;
+  env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+  const endpoint = stores['s3.endpoint'] ?? env.AWS_ENDPOINT_URL_S3 ?? env.AWS_ENDPOINT_URL;
   let region: Promise<string> | undefined;
   return new sdk.S3({
     endpoint,
