@@ -6,7 +6,7 @@ import { preview } from '../core/preview';
 import { submittedFiles } from '../core/settings/settings';
 import { MIB } from '../core/settings/values';
 import type { Engine } from '../driver/engine';
-import { absolutePath } from '../io/paths';
+import { absolutePath, shown, systemOf } from '../io/paths';
 import { addedFiles } from '../task/files';
 import type { Call } from './arguments';
 
@@ -25,6 +25,7 @@ export const Files = {
 
 export function addLocalFile(call: Call, engine: Engine, given: string): void {
   const path = absolutePath(call.text('path', given));
+  if (systemOf(path) !== 'local') call.refuse('path', shown(path), 'a file of this machine (read a remote one as an RDD)');
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats) throw new ChertError('PATH_NOT_FOUND', `There is no file to add at ${path}. Check the path.`);
   if (!stats.isFile()) call.refuse('path', given, 'a file, not a folder');
