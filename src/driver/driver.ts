@@ -125,7 +125,12 @@ export class Driver {
       case 'dropped':
         return void session.dropping.shift();
       case 'adopted':
-        return this.handle({ ...message, kind: 'blockMoved', executor, arrived: message.arrived && !isDropped(message.block) });
+        return this.handle({
+          ...message,
+          kind: 'blockMoved',
+          executor,
+          arrived: message.arrived && !isDropped(message.block),
+        });
       case 'succeeded':
         return this.handle({ ...message, kind: 'taskSucceeded' }, message);
       case 'failed':

@@ -145,7 +145,8 @@ async function intoFile(fetch: Fetch, length: number, path: string): Promise<Blo
 }
 
 async function unpackInto(fetch: Fetch, path: string): Promise<Block> {
-  const doubles = async (count: number): Promise<Float64Array> => new Float64Array((await intoMemory(fetch, count * 8)).slice().buffer);
+  const doubles = async (count: number): Promise<Float64Array> =>
+    new Float64Array((await intoMemory(fetch, count * 8)).slice().buffer);
   const [slices, count] = await doubles(2);
   const offsets = await doubles(count);
   await intoFile(fetch, offsets[count - 1], path);

@@ -22,7 +22,11 @@ export class Peers {
           reject(new Error(why));
           fetch.cancel(true);
         };
-        const timer = setTimeout(giveUp, this.timeoutMs, `it was silent for ${this.timeoutMs / 1000} s (chert.network.timeout)`);
+        const timer = setTimeout(
+          giveUp,
+          this.timeoutMs,
+          `it was silent for ${this.timeoutMs / 1000} s (chert.network.timeout)`,
+        );
         this.waits.set(giveUp, address);
         void reply.then(resolve, reject).then(() => {
           clearTimeout(timer);

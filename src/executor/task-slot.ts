@@ -115,10 +115,18 @@ export class TaskSlot {
 
   private register({ task, stage }: Launch, output: TaskOutput): ExecutorMessage {
     const updates = output.updates ?? NO_BYTES;
-    if (output.kind === 'result') return { kind: 'succeeded', task, frames: output.frames, checksum: 0, bytes: 0, updates };
+    if (output.kind === 'result')
+      return { kind: 'succeeded', task, frames: output.frames, checksum: 0, bytes: 0, updates };
     try {
       this.host.store.put(mapOutputName(stage, task), output.block);
-      return { kind: 'succeeded', task, frames: [], checksum: output.checksum, bytes: sizeOfBlock(output.block), updates };
+      return {
+        kind: 'succeeded',
+        task,
+        frames: [],
+        checksum: output.checksum,
+        bytes: sizeOfBlock(output.block),
+        updates,
+      };
     } catch (error) {
       return failure(task, messageOf(error), '');
     }

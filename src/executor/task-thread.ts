@@ -5,7 +5,16 @@ import { codeOf, messageOf } from '../core/errors';
 import { MIB } from '../core/settings/values';
 import type { Launch } from '../rpc/messages';
 import type { MemoryPlan } from './memory-plan';
-import { CROWDED, type FromThread, KILLED, REPLIED, type Setup, SIGNAL_BYTES, type ThreadData, type ToThread } from './thread-protocol';
+import {
+  CROWDED,
+  type FromThread,
+  KILLED,
+  REPLIED,
+  type Setup,
+  SIGNAL_BYTES,
+  type ThreadData,
+  type ToThread,
+} from './thread-protocol';
 
 /** How long a killed task has to reach the end of a batch, before its thread is ended under it. */
 const KILL_GRACE_MS = 1000;

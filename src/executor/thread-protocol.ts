@@ -48,7 +48,10 @@ export interface Run {
 }
 
 export type ToThread =
-  Run | { readonly kind: 'collect' } | { readonly kind: 'retire'; readonly stage: number } | { readonly kind: 'forget'; readonly broadcast: string };
+  | Run
+  | { readonly kind: 'collect' }
+  | { readonly kind: 'retire'; readonly stage: number }
+  | { readonly kind: 'forget'; readonly broadcast: string };
 
 export type BlockQuery =
   | { readonly kind: 'shuffle'; readonly stage: number; readonly slice: number }

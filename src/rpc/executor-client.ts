@@ -11,7 +11,8 @@ const MIN_PIECE_BYTES = 2 ** 14;
 const MIN_WINDOW_BITS = 16;
 const MAX_WINDOW_BITS = 23;
 
-const clamp = (value: number, least: number, most: number): number => Math.min(most, Math.max(least, Math.floor(value)));
+const clamp = (value: number, least: number, most: number): number =>
+  Math.min(most, Math.max(least, Math.floor(value)));
 
 function dial(address: string, credentials: Credentials, options?: ChannelOptions): Client {
   return new Client(address, channelCredentials(credentials), { ...channelOptions(credentials), ...options });
@@ -36,7 +37,11 @@ export function createFetcher(credentials: Credentials): Fetcher {
     const key = `${address} ${window}`;
     const client = clients.get(key) ?? dial(address, credentials, { 'grpc-node.flow_control_window': window });
     clients.set(key, client);
-    const request = { blocks, slice, pieceBytes: clamp(bufferBytes / 2 / MESSAGES_BUFFERED, MIN_PIECE_BYTES, PIECE_BYTES) };
+    const request = {
+      blocks,
+      slice,
+      pieceBytes: clamp(bufferBytes / 2 / MESSAGES_BUFFERED, MIN_PIECE_BYTES, PIECE_BYTES),
+    };
     const call = client.makeServerStreamRequest(
       path,
       requestSerialize,

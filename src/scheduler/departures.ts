@@ -52,12 +52,20 @@ export class Departures {
     const known = this.departures.get(executor.id);
     if (known) return void (known.deadline = Math.min(known.deadline, deadline));
     this.cluster.close(executor);
-    this.departures.set(executor.id, { executor, deadline, waiting: [], moving: new Map(), readersBelow: 0, abandoned: 0 });
+    this.departures.set(executor.id, {
+      executor,
+      deadline,
+      waiting: [],
+      moving: new Map(),
+      readersBelow: 0,
+      abandoned: 0,
+    });
     // The last to be noted moves first, and a map output costs more to lose than a cached partition.
     for (const block of this.cache.blocksOn(executor.id)) this.noteCached(block, executor.id);
     for (const stage of stages) {
       if (stage.job) continue;
-      for (const [partition, output] of stage.outputs) if (output.executor === executor.id) this.noteOutput(stage, partition, output);
+      for (const [partition, output] of stage.outputs)
+        if (output.executor === executor.id) this.noteOutput(stage, partition, output);
     }
   }
 

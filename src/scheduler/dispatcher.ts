@@ -49,7 +49,12 @@ export class Dispatcher {
     }
   }
 
-  private takeRetry(stage: StageState, { retries }: TaskQueue, executor: ExecutorState, now: number): number | undefined {
+  private takeRetry(
+    stage: StageState,
+    { retries }: TaskQueue,
+    executor: ExecutorState,
+    now: number,
+  ): number | undefined {
     for (const partition of retries) {
       const time = this.blame.retryTime(stage.failures.get(partition) as Failures, executor);
       if (time <= now && retries.delete(partition)) return partition;
@@ -70,7 +75,9 @@ export class Dispatcher {
           this.waitUntil(due);
           continue;
         }
-        const executor = [...free].find((other) => (other !== task.executor || open.size === 1) && !this.blame.isBenched(other));
+        const executor = [...free].find(
+          (other) => (other !== task.executor || open.size === 1) && !this.blame.isBenched(other),
+        );
         if (!executor || !backlog.demand.get(stage)?.spec.mayRace()) continue;
         task.copied = true;
         this.launch(backlog, stage, task.partition, executor, now);
@@ -82,7 +89,13 @@ export class Dispatcher {
     this.nextChance = Math.min(this.nextChance, time);
   }
 
-  private launch({ demand }: Backlog, stage: StageState, partition: number, executor: ExecutorState, now: number): void {
+  private launch(
+    { demand }: Backlog,
+    stage: StageState,
+    partition: number,
+    executor: ExecutorState,
+    now: number,
+  ): void {
     const attempt = stage.attempts.get(partition) ?? 0;
     stage.attempts.set(partition, attempt + 1);
     const task = this.cluster.begin(stage, partition, executor, now);

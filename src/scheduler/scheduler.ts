@@ -7,7 +7,16 @@ import { Cluster } from './cluster';
 import { type Demand, demandOf } from './demand';
 import { Departures, type Gone } from './departures';
 import { Dispatcher } from './dispatcher';
-import type { Command, Event, JobFailure, JobSpec, SchedulerOptions, StageSpec, TaskFailure, Workload } from './protocol';
+import type {
+  Command,
+  Event,
+  JobFailure,
+  JobSpec,
+  SchedulerOptions,
+  StageSpec,
+  TaskFailure,
+  Workload,
+} from './protocol';
 import { type ExecutorState, type Output, StageState, type Task } from './state';
 import { TaskQueue } from './task-queue';
 

@@ -43,7 +43,10 @@ function packed(block: Block): Extent[] {
   const header = new Float64Array(2 + offsets.length);
   header.set([slices, offsets.length]);
   header.set(offsets, 2);
-  const data = block.kind === 'shared' ? block.chunks : [block.kind === 'memory' ? block.bytes : { path: block.path, start: 0, length }];
+  const data =
+    block.kind === 'shared'
+      ? block.chunks
+      : [block.kind === 'memory' ? block.bytes : { path: block.path, start: 0, length }];
   return [new Uint8Array(header.buffer), ...data];
 }
 

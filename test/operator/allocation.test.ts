@@ -1,6 +1,11 @@
 import { Allocation } from '../../src/driver/kubernetes/allocation';
 
-const workload = (tasksLeft, ...inUse) => ({ tasksDone: 0, tasksLeft, shuffleBytes: () => 0, inUse: () => new Set(inUse) });
+const workload = (tasksLeft, ...inUse) => ({
+  tasksDone: 0,
+  tasksLeft,
+  shuffleBytes: () => 0,
+  inUse: () => new Set(inUse),
+});
 const elastic = () => new Allocation({ min: 1, max: 4, cores: 2 }, { idleMs: 60, shuffleBytes: 100 });
 
 test('the target follows the backlog, within its bounds', () => {

@@ -14,7 +14,11 @@ export const ENGINE_SETTINGS = {
     size(MIN_EXECUTOR_MIB),
     'Memory of one executor. Under `local`, 1g per thread by default, up to half of the machine; `local-cluster` takes it from the master.',
   ),
-  'storage.memoryFraction': setting(fraction, '0.6', "The most of an executor's usable memory that cached partitions may take."),
+  'storage.memoryFraction': setting(
+    fraction,
+    '0.6',
+    "The most of an executor's usable memory that cached partitions may take.",
+  ),
   'shuffle.memoryFraction': setting(
     fraction,
     '0.2',

@@ -8,8 +8,16 @@ const factor: ValueKind<number> = {
 
 export const RECOVERY_SETTINGS = {
   speculation: setting(oneOf(['true', 'false']), 'false', 'Whether a slow task gets a copy on another executor.'),
-  'speculation.quantile': setting(fraction, '0.9', "The share of a stage's tasks that must be done before any is copied."),
-  'speculation.multiplier': setting(factor, '3', 'A task is slow once it has run this many times as long as their median.'),
+  'speculation.quantile': setting(
+    fraction,
+    '0.9',
+    "The share of a stage's tasks that must be done before any is copied.",
+  ),
+  'speculation.multiplier': setting(
+    factor,
+    '3',
+    'A task is slow once it has run this many times as long as their median.',
+  ),
   'decommission.timeout': setting(
     duration(0),
     '25s',
