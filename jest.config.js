@@ -6,6 +6,7 @@ module.exports = {
     '/node_modules/',
     '/fixtures/',
     '<rootDir>/test/data/',
+    '<rootDir>/test/faults/linux/',
     '<rootDir>/test/kubernetes/',
     '<rootDir>/test/spark/live/',
   ],
