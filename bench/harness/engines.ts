@@ -2,21 +2,54 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { SETS } from '../jobs';
 import type { CommandLine } from './measure';
 
 export const ROOT = join(__dirname, '../..');
 export const CACHE = join(ROOT, '.cache/bench');
 
+export const OUTPUT = join(CACHE, 'output');
+
 export interface Run {
   readonly job: string;
   readonly master: string;
-  /** JOB INPUT OUTPUT ROUNDS */
-  readonly args: readonly string[];
+  /** Settings for Chert, each as `name=value`. */
+  readonly conf: readonly string[];
+  readonly input: string;
+  readonly scale: number;
+  readonly rounds: number;
 }
 
-function chert({ job, master, args }: Run): CommandLine {
-  const file = join(ROOT, job === 'trivial' ? 'bench/jobs/trivial.ts' : 'bench/harness/chert-main.ts');
-  return { argv: [process.execPath, join(ROOT, 'dist/cli/main.js'), 'submit', '--master', master, file, ...args] };
+interface Engine {
+  readonly jobs: readonly string[];
+  readonly rounds: number;
+  /** Its time is divided by this. */
+  readonly cores?: number;
+  command(run: Run): CommandLine;
+}
+
+const argumentsOf = ({ job, input, rounds, scale }: Run): string[] => [
+  job,
+  input,
+  OUTPUT,
+  String(rounds),
+  String(scale),
+];
+
+function chert(run: Run): CommandLine {
+  const file = join(ROOT, run.job === 'trivial' ? 'bench/jobs/trivial.ts' : 'bench/harness/chert-main.ts');
+  const flags = ['--master', run.master, ...run.conf.flatMap((setting) => ['--conf', setting])];
+  return { argv: [process.execPath, join(ROOT, 'dist/cli/main.js'), 'submit', ...flags, file, ...argumentsOf(run)] };
+}
+
+/** Bundled, so that calls between its modules are direct. */
+function floor(run: Run): CommandLine {
+  const outfile = join(CACHE, 'floor.js');
+  buildSync({ entryPoints: [join(ROOT, 'bench/floor/main.ts')], bundle: true, platform: 'node', outfile });
+  return {
+    argv: [process.execPath, '--max-old-space-size=4096', '--max-semi-space-size=32', outfile, ...argumentsOf(run)],
+  };
 }
 
 /** Spark at its best for these jobs. */
@@ -35,7 +68,12 @@ function sparkSubmit(master: string, rest: (home: string) => readonly string[]):
   const flags = Object.entries(conf).flatMap(([name, value]) => ['--conf', `${name}=${value}`]);
   return {
     argv: [join(home, 'bin/spark-submit'), '--master', master, ...flags, ...rest(home)],
-    env: { SPARK_HOME: home, SPARK_LOCAL_IP: '127.0.0.1', SPARK_SCALA_VERSION: '2.13' },
+    env: {
+      SPARK_HOME: home,
+      SPARK_LOCAL_IP: '127.0.0.1',
+      SPARK_SCALA_VERSION: '2.13',
+      PYSPARK_PYTHON: join(ROOT, '.cache/spark/bin/python'),
+    },
   };
 }
 
@@ -47,7 +85,18 @@ function compileScala(home: string): string {
   return jar;
 }
 
-export const ENGINES: Record<string, (run: Run) => CommandLine> = {
-  chert,
-  scala: ({ master, args }) => sparkSubmit(master, (home) => ['--class', 'Jobs', compileScala(home), ...args]),
+export const ENGINES: Record<string, Engine> = {
+  chert: { jobs: Object.values(SETS).flat(), rounds: 2, command: chert },
+  scala: {
+    jobs: [...SETS.data, ...SETS.overhead, ...SETS.reading],
+    rounds: 2,
+    command: (run) => sparkSubmit(run.master, (home) => ['--class', 'Jobs', compileScala(home), ...argumentsOf(run)]),
+  },
+  pyspark: {
+    jobs: [...SETS.data, ...SETS['second-forms']],
+    rounds: 1,
+    command: (run) => sparkSubmit(run.master, () => [join(ROOT, 'bench/spark/jobs.py'), ...argumentsOf(run)]),
+  },
+  // One thread, credited with what two could do at best.
+  floor: { jobs: SETS.data, rounds: 2, cores: 2, command: floor },
 };

@@ -2,12 +2,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
+import { createInterface } from 'node:readline';
 
 export interface Measurement {
   readonly answer: string;
-  /** The best round, or the whole process for a job that reports no rounds. */
-  readonly seconds: number;
-  readonly firstSeconds: number;
+  /** In seconds: each round as the process timed it, and the whole process. */
+  readonly rounds: readonly number[];
+  readonly elapsed: number;
   readonly peakMb: number;
 }
 
@@ -16,33 +17,49 @@ export interface CommandLine {
   readonly env?: Record<string, string>;
 }
 
-function residentKb(pid: string): number {
+/** Empty for a process that has just ended. */
+function readProc(path: string): string {
   try {
-    const own = Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0);
-    const lists = readdirSync(`/proc/${pid}/task`).map((task) =>
-      readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8'),
-    );
-    return (lists.join(' ').match(/\d+/g) ?? []).reduce((sum, child) => sum + residentKb(child), own);
+    return readFileSync(`/proc/${path}`, 'utf8');
   } catch {
-    return 0; // It has just ended.
+    return '';
   }
 }
 
-/** The command prints a line of JSON for each round. With `whole`, the process is timed instead. */
-export async function measure({ argv, env }: CommandLine, whole: boolean): Promise<Measurement> {
+export function processTree(pid: number): number[] {
+  try {
+    const lists = readdirSync(`/proc/${pid}/task`).map((task) => readProc(`${pid}/task/${task}/children`));
+    return [pid, ...(lists.join(' ').match(/\d+/g) ?? []).flatMap((child) => processTree(Number(child)))];
+  } catch {
+    return [];
+  }
+}
+
+const residentKb = (pid: number): number => Number(/VmRSS:\s+(\d+)/.exec(readProc(`${pid}/status`))?.[1] ?? 0);
+
+/** The command prints a line of JSON for each round. `afterRound` is given the times so far, and the process. */
+export async function measure(
+  { argv, env }: CommandLine,
+  afterRound?: (rounds: readonly number[], pid: number) => void,
+): Promise<Measurement> {
   const start = performance.now();
   const child = spawn(argv[0], argv.slice(1), { env: { ...process.env, ...env } });
-  let [stdout, stderr, peakKb] = ['', '', 0];
-  child.stdout.on('data', (data) => (stdout += data));
+  const [pid, answers, rounds] = [child.pid as number, new Set<string>(), new Array<number>()];
+  let [stderr, peakKb] = ['', 0];
+  createInterface({ input: child.stdout }).on('line', (line) => {
+    if (!line.startsWith('{')) return;
+    const { answer, seconds } = JSON.parse(line);
+    answers.add(answer);
+    rounds.push(seconds);
+    afterRound?.(rounds, pid);
+  });
   child.stderr.on('data', (data) => (stderr += data));
-  const sampler = setInterval(() => (peakKb = Math.max(peakKb, residentKb(String(child.pid)))), 100);
+  const sample = (): number => processTree(pid).reduce((sum, each) => sum + residentKb(each), 0);
+  const sampler = setInterval(() => (peakKb = Math.max(peakKb, sample())), 100);
   const [code] = await once(child, 'close');
   const elapsed = (performance.now() - start) / 1000;
   clearInterval(sampler);
   if (code !== 0) throw new Error(`${argv.join(' ')} exited with ${code}:\n${stderr.slice(-4000)}`);
-
-  const rounds: { answer: string; seconds: number }[] = (stdout.match(/^\{.*/gm) ?? []).map((line) => JSON.parse(line));
-  if (new Set(rounds.map((round) => round.answer)).size !== 1) throw new Error(`The rounds disagree:\n${stdout}`);
-  const times = whole ? [elapsed] : rounds.map((round) => round.seconds);
-  return { answer: rounds[0].answer, seconds: Math.min(...times), firstSeconds: times[0], peakMb: peakKb / 1024 };
+  if (answers.size !== 1) throw new Error(`The rounds disagree: ${[...answers].join(' | ')}`);
+  return { answer: [...answers][0], rounds, elapsed, peakMb: peakKb / 1024 };
 }

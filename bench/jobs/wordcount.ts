@@ -1,5 +1,5 @@
 // The ten most frequent of 48 million words.
-import { type Job, PARTITIONS } from './job';
+import { type Job, listed, PARTITIONS } from './job';
 
 export const run: Job = async (sc, { input }) => {
   const top = await sc
@@ -8,5 +8,5 @@ export const run: Job = async (sc, { input }) => {
     .map((word) => [word, 1])
     .reduceByKey((a, b) => a + b, PARTITIONS)
     .top(10, ([, count]) => count);
-  return top.map(([word, count]) => `${word}=${count}`).join(' ');
+  return listed(top);
 };

@@ -27,9 +27,24 @@ function inOrder(keys: RDD<number>): RDD<number> {
 
 const OPERATORS: Record<string, [count: () => Promise<number>, expected: number]> = {
   reduceByKey: [() => pairs.reduceByKey((a, b) => (a < b ? a : b)).count(), distinctKeys],
-  groupByKey: [() => pairs.groupByKey().map(([, group]) => group.length).sum(), size],
+  groupByKey: [
+    () =>
+      pairs
+        .groupByKey()
+        .map(([, group]) => group.length)
+        .sum(),
+    size,
+  ],
   distinct: [() => pairs.values().distinct().count(), distinctKeys],
-  join: [() => sc.range(-1, size / 2, 1, PARTITIONS).keyBy((key) => key).join(pairs).count(), size],
+  join: [
+    () =>
+      sc
+        .range(-1, size / 2, 1, PARTITIONS)
+        .keyBy((key) => key)
+        .join(pairs)
+        .count(),
+    size,
+  ],
   sortByKey: [() => inOrder(pairs.sortByKey().keys()).count(), size],
 };
 

@@ -23,7 +23,11 @@ for (const operator of operators) {
   for (const skew of operator === 'groupByKey' ? ['even'] : ['even', 'hot']) {
     const args = [join(__dirname, 'job.ts'), operator, String(executors * memory * times * 2 ** 20), skew];
     const { seconds, peakMb } = JSON.parse(execFileSync(process.execPath, [...submit, ...args], { encoding: 'utf8' }));
-    const row = { s: Math.round(seconds), 'peak MB': Math.round(peakMb), 'peak ÷ limit': +(peakMb / memory).toFixed(2) };
+    const row = {
+      s: Math.round(seconds),
+      'peak MB': Math.round(peakMb),
+      'peak ÷ limit': +(peakMb / memory).toFixed(2),
+    };
     console.error(operator, skew, row);
     table[`${operator}, ${skew}`] = row;
   }

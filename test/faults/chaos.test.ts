@@ -72,14 +72,26 @@ beforeAll(async () => {
   expect(expected).toMatchObject({ edges: 30_000, rowsSeen: 1999 });
 });
 
-test.each(Array.from({ length: COUNT }, (_, i) => FIRST + i))('seed %i gives the answer of a run without faults', (seed) => {
-  const random = seededRandom(seed);
-  const below = (bound) => Math.floor(random() * bound);
-  const plan = Array.from({ length: 1 + below(3) }, () => ({ at: below(STEPS), back: below(4), signal: SIGNALS[below(SIGNALS.length)] }));
-  const conf = { ...QUIET, 'chert.network.timeout': '3s', 'chert.task.maxFailures': 8, 'chert.speculation': seed % 3 === 0 };
-  return withContext('local-cluster[3,1,512]', conf, async (sc) => {
-    const folder = folderWith();
-    expect(await job(sc, saboteur(folder, plan))).toEqual(expected);
-    for (const index of plan.keys()) expect(notes(folder, `fault-${index}`)).not.toEqual([]);
-  });
-});
+test.each(Array.from({ length: COUNT }, (_, i) => FIRST + i))(
+  'seed %i gives the answer of a run without faults',
+  (seed) => {
+    const random = seededRandom(seed);
+    const below = (bound) => Math.floor(random() * bound);
+    const plan = Array.from({ length: 1 + below(3) }, () => ({
+      at: below(STEPS),
+      back: below(4),
+      signal: SIGNALS[below(SIGNALS.length)],
+    }));
+    const conf = {
+      ...QUIET,
+      'chert.network.timeout': '3s',
+      'chert.task.maxFailures': 8,
+      'chert.speculation': seed % 3 === 0,
+    };
+    return withContext('local-cluster[3,1,512]', conf, async (sc) => {
+      const folder = folderWith();
+      expect(await job(sc, saboteur(folder, plan))).toEqual(expected);
+      for (const index of plan.keys()) expect(notes(folder, `fault-${index}`)).not.toEqual([]);
+    });
+  },
+);

@@ -49,13 +49,19 @@ test.each(Object.keys(DAMAGE))('%s in a spill file fails the attempt, and the ne
   const scratch = folderWith();
   return withContext('local[1]', { ...SPILLING, 'chert.local.dir': scratch }, async (sc) => {
     const [folder, damage] = [folderWith(), DAMAGE[name]];
-    const sums = sc.range(0, SIZE, 1, 1).map((n) => [n, n]).reduceByKey((a, b) => a + b, 1);
+    const sums = sc
+      .range(0, SIZE, 1, 1)
+      .map((n) => [n, n])
+      .reduceByKey((a, b) => a + b, 1);
     await sums.count();
     const shuffleFiles = taskFiles(scratch);
     const attempts = sums.mapPartitions((pairs) => {
       let sum = 0;
       for (const [, n] of pairs) {
-        if (sum === 0 && isFirst(folder)) taskFiles(scratch).filter((path) => !shuffleFiles.includes(path)).forEach(damage);
+        if (sum === 0 && isFirst(folder))
+          taskFiles(scratch)
+            .filter((path) => !shuffleFiles.includes(path))
+            .forEach(damage);
         sum += n;
       }
       return [[TaskContext.get().attemptNumber, sum]];

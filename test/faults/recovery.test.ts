@@ -36,7 +36,11 @@ describe.each([
         if (at === 'map') records.add(1);
         return record;
       };
-      expect(await counted(mapped(sc, folder).map(trap('map'))).map(trap('reduce')).collect()).toEqual(COUNTS);
+      expect(
+        await counted(mapped(sc, folder).map(trap('map')))
+          .map(trap('reduce'))
+          .collect(),
+      ).toEqual(COUNTS);
       expect(records.value).toBe(6000);
       expectOnlyLostRecomputed(folder, victimIn(folder));
       await eventually(() => !isAlive(victimIn(folder)));
@@ -62,7 +66,7 @@ test('neither a busy executor nor a busy driver makes anything count as lost', (
   withContext(MASTER, { 'chert.network.timeout': '2s' }, async (sc) => {
     const folder = folderWith();
     const spin = (ms) => {
-      for (const end = Date.now() + ms; Date.now() < end; );
+      for (const end = Date.now() + ms; Date.now() < end;);
     };
     const counts = counted(mapped(sc, folder));
     await counts.foreach(([key]) => key === 0 && spin(4000));
@@ -91,7 +95,7 @@ test.each([
   [
     'exhausts its heap',
     () => {
-      for (const hoard = []; ; ) hoard.push({ cells: new Array(1000).fill(hoard.length) });
+      for (const hoard = []; ;) hoard.push({ cells: new Array(1000).fill(hoard.length) });
     },
   ],
 ])('a task that %s fails alone', (_, misbehave) =>

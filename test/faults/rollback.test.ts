@@ -17,8 +17,16 @@ beforeEach(() => (folder = folderWith()));
 
 /** Both executors hold some of what is shuffled from this. */
 const source = () => traced(context().range(0, SIZE, 1, 4), folder, 'maps', 2);
-const shuffled = () => source().keyBy((n) => n % 97).partitionBy(PARTS).values();
-const randomlyShuffled = () => source().keyBy(() => Math.random()).partitionBy(PARTS).values();
+const shuffled = () =>
+  source()
+    .keyBy((n) => n % 97)
+    .partitionBy(PARTS)
+    .values();
+const randomlyShuffled = () =>
+  source()
+    .keyBy(() => Math.random())
+    .partitionBy(PARTS)
+    .values();
 const struck = (rdd) => killedAtTheEnd(rdd, folder, PARTS);
 const expectRecomputation = () => expect(traces(folder, 'maps').length).toBeGreaterThan(4);
 

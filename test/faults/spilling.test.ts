@@ -32,10 +32,19 @@ describe('one key that is larger than memory', () => {
 
   test('streams through reduceByKey, and through either side of a join', () =>
     withContext('local[1]', small, async (sc) => {
-      const other = sc.parallelize([['hot', 1], ['cold', 2]]);
-      const last = await hot(sc).partitionBy(2).reduceByKey((_, b) => b).values().first();
+      const other = sc.parallelize([
+        ['hot', 1],
+        ['cold', 2],
+      ]);
+      const last = await hot(sc)
+        .partitionBy(2)
+        .reduceByKey((_, b) => b)
+        .values()
+        .first();
       expect(last).toMatch(/^199999x/);
-      expect([await hot(sc).join(other).count(), await other.fullOuterJoin(hot(sc)).count()]).toEqual([200_000, 200_001]);
+      expect([await hot(sc).join(other).count(), await other.fullOuterJoin(hot(sc)).count()]).toEqual([
+        200_000, 200_001,
+      ]);
     }));
 
   test('fails groupByKey, naming the key', () =>
@@ -47,7 +56,9 @@ describe('one key that is larger than memory', () => {
 test('a merge of many runs holds no file open', async () => {
   const openFiles = () => readdirSync('/dev/fd').length;
   const before = openFiles();
-  const sorted = context().range(0, 400_000, 1, 2).sortBy((n) => (n * 7919) % 400_000, true, 1);
+  const sorted = context()
+    .range(0, 400_000, 1, 2)
+    .sortBy((n) => (n * 7919) % 400_000, true, 1);
   const [[count, most]] = await sorted
     .mapPartitions((numbers) => {
       let [count, most] = [0, 0];

@@ -18,7 +18,8 @@ const DAMAGE = [
   (bytes, at, below) => bytes.fill(below(2) * 255, at, Math.min(bytes.length, at + 1 + below(600))),
   (bytes, at) => bytes.subarray(0, at),
   (bytes, at, below) => Buffer.concat([bytes.subarray(0, at), bytes.subarray(at + 1 + below(64))]),
-  (bytes, at, below) => Buffer.concat([bytes.subarray(0, at), Buffer.alloc(1 + below(64), below(256)), bytes.subarray(at)]),
+  (bytes, at, below) =>
+    Buffer.concat([bytes.subarray(0, at), Buffer.alloc(1 + below(64), below(256)), bytes.subarray(at)]),
   (bytes, at, below) => bytes.copyWithin(at, below(bytes.length)),
   // The length at the head of the first frame, which no checksum covers.
   (bytes, _, below) => (bytes.writeUInt32LE(below(2) ? below(2 ** 32) : below(1000) * 8), bytes),
@@ -33,7 +34,8 @@ test('a damaged block gives an error or the right records, never wrong ones', ()
     writer.append(frame % SLICES, codec.encode(rowBatch(rows)));
   }
   const block = writer.finish(true);
-  const read = (slice) => [...codec.decode(readExtents(extentsOf(block, slice)))].flatMap((batch) => [...rowsOf(batch)]);
+  const read = (slice) =>
+    [...codec.decode(readExtents(extentsOf(block, slice)))].flatMap((batch) => [...rowsOf(batch)]);
   const [whole, original] = [[0, 1, 2].map(read), readFileSync(path)];
 
   const outcomes = { right: 0, CORRUPT_DATA: 0 };

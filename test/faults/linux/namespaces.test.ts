@@ -43,8 +43,15 @@ test.each([
   ['from everyone in a reduce task', 'reduce', FROM_ALL, /was lost: it was silent for 3 s/],
   ['from its peers alone', 'map', FROM_PEERS, /^$|other executors keep failing to fetch from it/],
 ])('an executor that is cut off %s changes no answer', async (_, phase, match, warning) => {
-  const { stdout, stderr, code } = await submitSealed(FIREWALL, cutJob(phase, match), ['--conf', 'chert.network.timeout=3s']);
-  expect({ stdout, stderr, code }).toEqual({ stdout: '1000,1000,1000,1000,1000,1000\n', stderr: expect.stringMatching(warning), code: 0 });
+  const { stdout, stderr, code } = await submitSealed(FIREWALL, cutJob(phase, match), [
+    '--conf',
+    'chert.network.timeout=3s',
+  ]);
+  expect({ stdout, stderr, code }).toEqual({
+    stdout: '1000,1000,1000,1000,1000,1000\n',
+    stderr: expect.stringMatching(warning),
+    code: 0,
+  });
 });
 
 test('a full disk fails the job naming the setting, and leaves room for the next', async () => {
@@ -54,6 +61,9 @@ test('a full disk fails the job naming the setting, and leaves room for the next
     const shuffled = (size) => sc.range(0, size, 1, 2).map((n) => n + 0.5).repartition(2).count();
     await shuffled(5_000_000).catch((error) => console.log(error.code, error.message));
     console.log(await shuffled(100_000));`;
-  const { stdout } = await submitSealed('mount -t tmpfs -o size=8m tmpfs scratch', job, ['--conf', 'chert.local.dir=scratch']);
+  const { stdout } = await submitSealed('mount -t tmpfs -o size=8m tmpfs scratch', job, [
+    '--conf',
+    'chert.local.dir=scratch',
+  ]);
   expect(stdout).toMatch(/^STORAGE_FAILED Can't write .*: the disk is full. Set chert.local.dir [^]*\n100000\n$/);
 });

@@ -42,7 +42,8 @@ export class History {
     for (const job of randomJobs(dice)) {
       const start = dice.between(0, 600);
       this.after(start, () => this.handle({ kind: 'jobSubmitted', job }));
-      if (dice.chance(0.1)) this.after(start + dice.between(1, 400), () => this.handle({ kind: 'jobCancelled', job: job.id }));
+      if (dice.chance(0.1))
+        this.after(start + dice.between(1, 400), () => this.handle({ kind: 'jobCancelled', job: job.id }));
     }
     dice.several(0, 8, () => this.after(dice.between(0, STORMY_UNTIL), () => this.strike()));
   }
@@ -88,7 +89,8 @@ export class History {
     const fault = dice.pick(['die', 'die', 'leave', 'lose a block']);
     if (fault === 'lose a block') return blocks.delete(dice.pick([...blocks.keys()]));
     this.hire();
-    if (fault === 'leave') return this.report({ kind: 'executorLeaving', executor, grace: dice.pick([30, 300, Infinity]) });
+    if (fault === 'leave')
+      return this.report({ kind: 'executorLeaving', executor, grace: dice.pick([30, 300, Infinity]) });
     this.executors.delete(executor);
     this.report({ kind: 'executorLost', executor, reason: 'it died' });
   }
@@ -137,16 +139,14 @@ export class History {
   }
 
   launch(launch) {
-    const inputs = launch.spec
-      .parents()
-      .flatMap(({ id: stage }) =>
-        [...this.scheduler.outputsOf(stage).outputs].map(([map, { executor, task }]) => ({
-          stage,
-          map,
-          holder: executor,
-          block: mapOutputName(stage, task),
-        })),
-      );
+    const inputs = launch.spec.parents().flatMap(({ id: stage }) =>
+      [...this.scheduler.outputsOf(stage).outputs].map(([map, { executor, task }]) => ({
+        stage,
+        map,
+        holder: executor,
+        block: mapOutputName(stage, task),
+      })),
+    );
     this.after(this.delay(), () => {
       if (this.executors.has(launch.executor)) this.report({ task: launch.task, ...this.compute(launch, inputs) });
     });
