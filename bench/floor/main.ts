@@ -1,12 +1,12 @@
 // The floor: each data job as hand-fused loops on one thread, with the same user functions, no shuffle and no fault tolerance.
 import { appendFileSync, closeSync, mkdirSync, openSync, readSync } from 'node:fs';
-import { KeyTable } from '../../src/task/key-table';
 import { sortedOrder } from '../../src/task/radix-sort';
 import { timeRounds } from '../harness/rounds';
 import { listed, type Setting } from '../jobs/job';
 import { add, digestOf, firstCentres, nearest, pointAt } from '../jobs/kmeans';
 import { LOG_LINE } from '../jobs/logs';
 import { mix } from '../jobs/mix';
+import { Table } from './table';
 
 /** For files of ASCII that end in a line break. */
 function eachLine(path: string, use: (line: string) => void): void {
@@ -20,10 +20,10 @@ function eachLine(path: string, use: (line: string) => void): void {
 }
 
 class Sums {
-  readonly table = new KeyTable();
+  readonly table = new Table();
   readonly sums: number[] = [];
 
-  add(key: unknown, value: number): void {
+  add(key: number | string, value: number): void {
     const slot = this.table.slotOf(key);
     if (slot === this.sums.length) this.sums.push(value);
     else this.sums[slot] += value;
@@ -31,7 +31,7 @@ class Sums {
 
   top(count: number): string {
     const slots = [...this.sums.keys()].sort((a, b) => this.sums[b] - this.sums[a]).slice(0, count);
-    return listed(slots.map((slot) => [this.table.keys.cells[slot], this.sums[slot]]));
+    return listed(slots.map((slot) => [this.table.keys[slot], this.sums[slot]]));
   }
 }
 
@@ -69,26 +69,26 @@ const FLOORS: Record<string, (setting: Setting) => string> = {
   aggregate({ scale }) {
     const [totals, keys] = [new Sums(), 3_000_000 * scale];
     for (let i = 0; i < 20_000_000 * scale; i++) totals.add(mix(i) % keys, i % 100);
-    const { cells } = totals.table.keys;
+    const cells = totals.table.keys;
     return String(
       totals.sums.reduce((digest, sum, slot) => digest + (((cells[slot] as number) % 1000) + 1) * (sum % 97), 0),
     );
   },
 
   group({ scale }) {
-    const [table, width] = [new KeyTable(), 1000 * scale];
+    const [table, width] = [new Table(), 1000 * scale];
     const groups: number[][] = [];
     for (let i = 0; i < 10_000_000 * scale; i++)
       (groups[table.slotOf((mix(i) % width) * 97 + (i % 97))] ??= []).push(i % 1000);
     const digests = groups.map((values, slot) => {
-      const key = table.keys.cells[slot] as number;
+      const key = table.keys[slot] as number;
       return ((Math.floor(key / 97) + (key % 97)) % 10) * values.length + values.reduce((x, y) => Math.max(x, y));
     });
     return String(digests.reduce((a, b) => a + b));
   },
 
   join({ input }) {
-    const [table, totals] = [new KeyTable(), new Sums()];
+    const [table, totals] = [new Table(), new Sums()];
     const customers: { name: string; region: string }[] = [];
     eachLine(`${input}/customers.txt`, (line) => {
       const [id, name, region] = line.split(',');
@@ -96,7 +96,7 @@ const FLOORS: Record<string, (setting: Setting) => string> = {
     });
     eachLine(`${input}/purchases.txt`, (line) => {
       const [, customer, cents] = line.split(',');
-      totals.add(customers[table.find(Number(customer))].region, Number(cents));
+      totals.add(customers[table.slotOf(Number(customer))].region, Number(cents));
     });
     return totals.top(5);
   },
@@ -113,7 +113,7 @@ const FLOORS: Record<string, (setting: Setting) => string> = {
         for (const [target, share] of targets.map((target) => [target, rank / targets.length]))
           received.add(target, share);
       });
-      [ranked, ranks] = [received.table.keys.cells, received.sums.map((sum) => 0.15 + 0.85 * sum)];
+      [ranked, ranks] = [received.table.keys, received.sums.map((sum) => 0.15 + 0.85 * sum)];
     }
     return String(Math.round(ranks.reduce((digest, rank, slot) => digest + ((ranked[slot] as number) % 10) * rank, 0)));
   },

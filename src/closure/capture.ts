@@ -10,7 +10,7 @@ import type { FreeVariable } from './graph/free-variables';
 import { refusalMessage } from './graph/refusals';
 import { isAssigned } from './graph/shared-variables';
 import { GraphWriter } from './graph/writer';
-import { idOfFile, kindOf } from './modules/module-id';
+import { kindOf, kindOfFile } from './modules/module-id';
 import { scriptOf } from './reflect/scripts';
 import { sourceOf } from './reflect/values';
 
@@ -57,7 +57,7 @@ function warnOfAssignments(writer: GraphWriter, site: CallSite): void {
   for (const [fn, { variables }] of writer.functions) {
     for (const { name } of variables.filter((variable) => isAssigned(variable) && !isGenerated(variable))) {
       const key = `${name} ${sourceOf(fn)}`;
-      if (warned.has(key) || kindOf(idOfFile(scriptOf(fn)?.name ?? '')) !== 'local') continue;
+      if (warned.has(key) || kindOfFile(scriptOf(fn)?.name ?? '') !== 'local') continue;
       warned.add(key);
       log.warn(
         `${String(site)}: a function assigns to \`${name}\`. Each task changes its own copy, and the driver's stays as it is. To gather a result from tasks, use an accumulator, or an action such as reduce.`,

@@ -2,7 +2,7 @@
 import type { Column } from './batch';
 import { type ByteReader, corrupt } from './byte-reader';
 import type { ClassTable } from './class-table';
-import { joinObjects, joinTuples } from './shapes';
+import { joinLists, joinObjects, joinTuples } from './shapes';
 import { ColumnTag } from './tags';
 import { ValueReader } from './value-reader';
 
@@ -60,8 +60,8 @@ export class ColumnReader {
   }
 
   /** Reads `count` lengths as the `count + 1` offsets at which the items start and end. */
-  private offsets(count: number): Int32Array {
-    const offsets = new Int32Array(count + 1);
+  private offsets(count: number): Uint32Array {
+    const offsets = new Uint32Array(count + 1);
     for (let i = 0; i < count; i++) offsets[i + 1] = offsets[i] + this.input.varint();
     return offsets;
   }
@@ -76,9 +76,7 @@ export class ColumnReader {
 
   private lists(count: number): unknown[][] {
     const offsets = this.offsets(count);
-    const column = this.read(offsets[count]);
-    const items: unknown[] = Array.isArray(column) ? column : times(column.length, (i) => column[i]);
-    return times(count, (i) => items.slice(offsets[i], offsets[i + 1]));
+    return joinLists(this.read(offsets[count]), offsets);
   }
 
   private objects(count: number): unknown[] {

@@ -2,6 +2,7 @@
 import type { Column } from './batch';
 import type { ByteWriter } from './byte-writer';
 import { type ClassTable, prototypeOf } from './class-table';
+import { packed } from './columns';
 import { kindOf } from './object-kind';
 import { splitObjects, splitTuples } from './shapes';
 import { ColumnTag } from './tags';
@@ -45,7 +46,7 @@ export class ColumnWriter {
   /** Tries the shape of the first value. Each of these gives up, with `false`, at the first value that doesn't fit. */
   private shaped(column: Column, depth: number): boolean {
     const first = column[0];
-    if (typeof first === 'number') return this.integers(column) || this.floats(column);
+    if (typeof first === 'number') return this.numbers(packed(column));
     if (typeof first === 'string') return this.strings(column);
     if (typeof first === 'boolean') return this.booleans(column);
     if (typeof first === 'bigint') return this.bigints(column);
@@ -61,25 +62,16 @@ export class ColumnWriter {
     this.sawCycle ||= writer.sawCycle;
   }
 
-  private integers(column: Column): boolean {
-    for (let i = 0; i < column.length; i++) {
-      const value = column[i];
-      if (typeof value !== 'number' || (value | 0) !== value || (value === 0 && 1 / value < 0)) return false;
+  private numbers(column: Column): boolean {
+    if (column instanceof Int32Array) {
+      this.out.byte(ColumnTag.Int32);
+      this.out.array(Int32Array, column.length).set(column);
+      return true;
     }
-    this.out.byte(ColumnTag.Int32);
-    const cells = this.out.array(Int32Array, column.length);
-    for (let i = 0; i < cells.length; i++) cells[i] = column[i] as number;
-    return true;
-  }
-
-  private floats(column: Column): boolean {
+    if (!(column instanceof Float64Array)) return false;
     this.out.byte(ColumnTag.Float64);
     const cells = this.out.array(Float64Array, column.length);
-    for (let i = 0; i < cells.length; i++) {
-      const value = column[i];
-      if (typeof value !== 'number') return false;
-      cells[i] = Number.isNaN(value) ? NaN : value;
-    }
+    for (let i = 0; i < cells.length; i++) cells[i] = Number.isNaN(column[i]) ? NaN : column[i];
     return true;
   }
 

@@ -53,6 +53,23 @@ export function joinTuples(columns: Column[], count: number): unknown[] {
   return generate<Join>(`join ${columnTypes(columns)}`, source)(columns, count);
 }
 
+type JoinLists = (items: Column, offsets: Uint32Array) => unknown[][];
+
+const JOIN_LISTS = `function joinLists(items, offsets) {
+  const lists = new Array(offsets.length - 1);
+  for (let i = 0, next = 0; i < lists.length; i++) {
+    const list = new Array(offsets[i + 1] - offsets[i]);
+    for (let j = 0; j < list.length; j++) list[j] = items[next++];
+    lists[i] = list;
+  }
+  return lists;
+}`;
+
+/** Cuts `items` into lists, each as long as the step from one offset to the next. */
+export function joinLists(items: Column, offsets: Uint32Array): unknown[][] {
+  return generate<JoinLists>(`lists ${columnTypes([items])}`, () => JOIN_LISTS)(items, offsets);
+}
+
 export function splitObjects(rows: Column, keys: string[], prototype: object): unknown[][] | undefined {
   const check = `
     if (typeof row !== 'object' || row === null || Object.getPrototypeOf(row) !== prototype) return undefined;

@@ -1,6 +1,7 @@
 // Decodes the general encoding.
 import { type ByteReader, corrupt } from './byte-reader';
 import type { ClassTable } from './class-table';
+import { unboxed } from './columns';
 import type { Fields } from './object-kind';
 import { ERROR_TYPES, ValueTag, VIEW_TYPES } from './tags';
 
@@ -54,9 +55,10 @@ export class ValueReader {
 
   private object(tag: ValueTag, prototype: object | undefined): object {
     const isInstance = tag === ValueTag.Object && prototype !== undefined;
-    const object = isInstance ? (Object.create(prototype) as object) : this.create(tag);
-    this.objects.push(object);
+    let object = isInstance ? (Object.create(prototype) as object) : this.create(tag);
+    const id = this.objects.push(object) - 1;
     this.fill(tag, object);
+    if (tag === ValueTag.Array) this.objects[id] = object = unboxed(object as unknown[]) ?? object;
     // Only now, so that filling never calls a subclass's own `set` or `add`.
     if (prototype !== undefined && !isInstance) Object.setPrototypeOf(object, prototype);
     if (tag !== ValueTag.View) this.fields(object as Fields, true);

@@ -1,6 +1,7 @@
 // Sees that executors can load the user's modules and read the added files, wherever they run.
 import { readFileSync } from 'node:fs';
-import { currentProgram, packProgram } from '../closure/program';
+import { isDeepStrictEqual } from 'node:util';
+import { currentProgram, packProgram, type Program } from '../closure/program';
 import { ChertError } from '../core/errors';
 import { layoutOf, type Lineage, parentsFirst } from '../plan/lineage';
 import { codeIn } from '../plan/operators';
@@ -9,7 +10,7 @@ import { addedFiles } from '../task/files';
 import type { ExecutorPool } from './executor-pool';
 
 export class Shipper {
-  private description = '';
+  private described: Program | undefined;
   private readonly modules = new Set<string>();
   private readonly seen = new WeakSet<Lineage>();
   private readonly files = new Map<string, string>();
@@ -49,9 +50,11 @@ export class Shipper {
   }
 
   private describeProgram(): void {
-    const description = JSON.stringify(currentProgram());
-    if (description !== this.description) this.pool.announce({ kind: 'program', description, pack: NO_BYTES });
-    this.description = description;
+    const program = currentProgram();
+    // Quick, as modules that haven't changed are the same objects.
+    if (isDeepStrictEqual(program, this.described)) return;
+    this.described = program;
+    this.pool.announce({ kind: 'program', description: JSON.stringify(program), pack: NO_BYTES });
   }
 
   private async pack(): Promise<void> {

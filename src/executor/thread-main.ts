@@ -17,6 +17,9 @@ import { useDirectOutput } from './direct-output';
 import { ThreadHost } from './thread-host';
 import type { Run, Setup, ThreadData, ToThread } from './thread-protocol';
 
+/** Less is quicker to copy. */
+const MIN_TRANSFERRED_BYTES = 4096;
+
 const main = parentPort as MessagePort;
 const data = workerData as ThreadData;
 const classes = new ClassRegistry((definition) => host.tell({ kind: 'class', ...definition }));
@@ -57,7 +60,8 @@ async function run({ launch, setup, plan: bytes }: Run): Promise<void> {
 
 /** Handed over to the main thread, not copied. */
 function buffersOf(output: TaskOutput): ArrayBuffer[] {
-  return output.kind === 'result' ? output.frames.map((frame) => frame.buffer as ArrayBuffer) : [];
+  const frames = output.kind === 'result' ? output.frames : [];
+  return frames.flatMap((frame) => (frame.length < MIN_TRANSFERRED_BYTES ? [] : (frame.buffer as ArrayBuffer)));
 }
 
 function describe(task: number, thrown: unknown): Failed {

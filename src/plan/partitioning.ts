@@ -10,18 +10,29 @@ import type { Partitioning, RangePartitioning } from './operators';
 export type Assign = (keys: Column) => Int32Array;
 
 export function assigner(partitioning: Exclude<Partitioning, { kind: 'custom' }>): Assign {
-  // A loop each, so that V8 inlines each one's function.
-  return partitioning.kind === 'hash'
-    ? (keys) => {
-        const assigned = new Int32Array(keys.length);
-        for (let i = 0; i < assigned.length; i++) assigned[i] = hashPartition(keys[i], partitioning.partitions);
-        return assigned;
-      }
-    : (keys) => {
-        const assigned = new Int32Array(keys.length);
-        for (let i = 0; i < assigned.length; i++) assigned[i] = rangePartition(keys[i], partitioning);
-        return assigned;
-      };
+  if (partitioning.kind === 'range') return (keys) => byRange(keys, partitioning);
+  const { partitions } = partitioning;
+  return (keys) => (keys instanceof Int32Array ? byRemainder(keys, partitions) : byHash(keys, partitions));
+}
+
+// A loop each, so that V8 inlines each one's function.
+function byRange(keys: Column, partitioning: RangePartitioning): Int32Array {
+  const assigned = new Int32Array(keys.length);
+  for (let i = 0; i < assigned.length; i++) assigned[i] = rangePartition(keys[i], partitioning);
+  return assigned;
+}
+
+function byHash(keys: Column, partitions: number): Int32Array {
+  const assigned = new Int32Array(keys.length);
+  for (let i = 0; i < assigned.length; i++) assigned[i] = hashPartition(keys[i], partitions);
+  return assigned;
+}
+
+/** An integer is its own hash. */
+function byRemainder(keys: Int32Array, partitions: number): Int32Array {
+  const assigned = new Int32Array(keys.length);
+  for (let i = 0; i < assigned.length; i++) assigned[i] = remainderOf(keys[i], partitions);
+  return assigned;
 }
 
 export function rangePartition(key: unknown, { bounds = [], ascending }: RangePartitioning): number {
@@ -30,7 +41,11 @@ export function rangePartition(key: unknown, { bounds = [], ascending }: RangePa
 }
 
 export function hashPartition(key: unknown, partitions: number): number {
-  const remainder = (hashKey(key) % partitions) | 0;
+  return remainderOf(hashKey(key), partitions);
+}
+
+function remainderOf(hash: number, partitions: number): number {
+  const remainder = ((hash | 0) % (partitions | 0)) | 0;
   return remainder < 0 ? remainder + partitions : remainder;
 }
 

@@ -1,13 +1,16 @@
 // A growing column: a typed array outside the collected heap for as long as it holds only numbers.
 import type { Column } from '../codec/batch';
+import { gather, isInt32, packed } from '../codec/columns';
 import { estimateItems } from '../codec/size-estimate';
 
 const SIZE_SAMPLES = 16;
+const FIRST_CAPACITY = 8;
 
 export class ColumnBuffer {
   length = 0;
-  /** Holds the column until the first value that is not a number; from then on `values` does. */
-  numbers: Float64Array | undefined = new Float64Array(8);
+  /** The first of these three that is set holds the column. A value that doesn't fit moves it to a later one. */
+  integers: Int32Array | undefined = new Int32Array(FIRST_CAPACITY);
+  floats: Float64Array | undefined;
   values: unknown[] = [];
 
   /** May be longer than `length`. */
@@ -15,46 +18,42 @@ export class ColumnBuffer {
     return this.numbers ?? this.values;
   }
 
+  get numbers(): Int32Array | Float64Array | undefined {
+    return this.integers ?? this.floats;
+  }
+
   push(value: unknown): void {
-    if (this.numbers === undefined || typeof value !== 'number') {
-      this.widen().push(value);
-    } else {
-      if (this.length === this.numbers.length) {
-        const grown = new Float64Array(this.length * 2);
-        grown.set(this.numbers);
-        this.numbers = grown;
-      }
-      this.numbers[this.length] = value;
-    }
+    if (this.length === this.numbers?.length) this.reserve(this.length + 1);
+    this.set(this.length, value);
     this.length++;
   }
 
-  pushAll(column: Column): void {
-    for (let i = 0; i < column.length; i++) this.push(column[i]);
+  set(row: number, value: unknown): void {
+    if (this.integers !== undefined && isInt32(value)) this.integers[row] = value;
+    else if (this.numbers !== undefined && typeof value === 'number') this.toFloats()[row] = value;
+    else this.toValues()[row] = value;
   }
 
-  /** Moves to a plain array, which takes any value. */
-  widen(): unknown[] {
-    if (this.numbers !== undefined) this.values = Array.from(this.numbers.subarray(0, this.length));
-    this.numbers = undefined;
-    return this.values;
+  pushAll(added: Column): void {
+    if (added.length === 0) return;
+    const column = this.numbers ? packed(added) : added;
+    if (this.numbers && (column instanceof Int32Array || column instanceof Float64Array)) {
+      if (column instanceof Float64Array) this.toFloats();
+      this.reserve(this.length + column.length);
+      this.numbers.set(column, this.length);
+    } else {
+      const values = this.toValues();
+      for (let i = 0; i < column.length; i++) values.push(column[i]);
+    }
+    this.length += column.length;
   }
 
   slice(from: number, to: number): Column {
     return this.numbers?.subarray(from, to) ?? this.values.slice(from, to);
   }
 
-  /** The cells at `indexes`, in that order. */
-  gather(indexes: Uint32Array): Column {
-    const { numbers, values } = this;
-    if (numbers !== undefined) {
-      const gathered = new Float64Array(indexes.length);
-      for (let i = 0; i < indexes.length; i++) gathered[i] = numbers[indexes[i]];
-      return gathered;
-    }
-    const gathered = new Array<unknown>(indexes.length);
-    for (let i = 0; i < indexes.length; i++) gathered[i] = values[indexes[i]];
-    return gathered;
+  gather(rows: Uint32Array): Column {
+    return gather(this.cells, rows);
   }
 
   bytes(): number {
@@ -64,7 +63,28 @@ export class ColumnBuffer {
   /** Slices handed out earlier stay whole. */
   clear(): void {
     this.length = 0;
-    this.numbers = new Float64Array(8);
+    this.integers = new Int32Array(FIRST_CAPACITY);
+    this.floats = undefined;
     this.values = [];
+  }
+
+  private reserve(capacity: number): void {
+    const { numbers } = this;
+    if (!numbers || capacity <= numbers.length) return;
+    const length = Math.max(capacity, numbers.length * 2);
+    if (this.integers) (this.integers = new Int32Array(length)).set(numbers);
+    else (this.floats = new Float64Array(length)).set(numbers);
+  }
+
+  private toFloats(): Float64Array {
+    if (this.integers) [this.floats, this.integers] = [new Float64Array(this.integers), undefined];
+    return this.floats as Float64Array;
+  }
+
+  private toValues(): unknown[] {
+    const { numbers } = this;
+    if (numbers) this.values = Array.from(numbers.subarray(0, this.length));
+    this.integers = this.floats = undefined;
+    return this.values;
   }
 }

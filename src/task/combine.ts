@@ -1,15 +1,16 @@
 // Combines the values of each key, before a shuffle and after it.
-import type { Batch, PairBatch } from '../codec/batch';
+import type { Column, PairBatch } from '../codec/batch';
+import { isInt32 } from '../codec/columns';
+import { generate } from '../core/generate';
 import { inBatches } from './batch-sizer';
 import { ColumnBuffer } from './column-buffer';
 import { KeyTable } from './key-table';
-import { Pipeline } from './pipeline';
+import type { PairStream } from './pipeline';
 import { MAX_SPILL_LEVEL, type Scatter, SPILL_BUCKETS, spillByHash } from './scatter';
-import type { Stream, Wait } from './stream';
+import { drain } from './stream';
 import type { TaskScope } from './task-scope';
 
 export interface Combining {
-  readonly call: string;
   readonly codeKey: string;
   /** Makes a combined value of a key's first one. Without it the first value stands as it is. */
   readonly create: ((value: unknown) => unknown) | undefined;
@@ -17,23 +18,47 @@ export interface Combining {
   readonly mergeCombined: (a: unknown, b: unknown) => unknown;
 }
 
-/** New keys between two looks at the table's size. */
-const KEYS_PER_CHECK = 4096;
 /** By this many keys a table has outgrown the processor's cache, and has to earn its keep. */
 const TRIAL_KEYS = 1 << 18;
 const MIN_RECORDS_PER_KEY = 1.25;
 
-/** The state of the `combine` sink of a fused loop. */
+type MergeLoop = (slots: Int32Array, values: Column, combined: ColumnBuffer, how: Combining) => void;
+
+/** Generated for each of the user's functions, so that V8 inlines it, with a call for each kind of column. */
+const MERGE_LOOP = `function mergeLoop(slots, values, combined, { create, merge }) {
+  for (let i = 0; i < slots.length; i++) {
+    const slot = slots[i], value = values[i], { integers, floats } = combined;
+    if (slot === combined.length) {
+      combined.push(create === undefined ? value : create(value));
+    } else if (integers !== undefined) {
+      const merged = merge(integers[slot], value);
+      if (isInt32(merged)) integers[slot] = merged;
+      else combined.set(slot, merged);
+    } else if (floats !== undefined) {
+      const merged = merge(floats[slot], value);
+      if (typeof merged === 'number') floats[slot] = merged;
+      else combined.set(slot, merged);
+    } else {
+      combined.values[slot] = merge(combined.values[slot], value);
+    }
+  }
+}`;
+
 class Combiners {
   readonly table = new KeyTable();
-  readonly combined = new ColumnBuffer();
+  /** Since it was last emptied. */
   records = 0;
-  pauseAt = KEYS_PER_CHECK;
+  private readonly combined = new ColumnBuffer();
+  private readonly mergeLoop: MergeLoop;
 
-  constructor(
-    readonly create: Combining['create'],
-    readonly merge: Combining['merge'],
-  ) {}
+  constructor(private readonly how: Combining) {
+    this.mergeLoop = generate(`merge ${how.codeKey}`, () => MERGE_LOOP, { isInt32 });
+  }
+
+  add({ keys, values }: PairBatch): void {
+    this.mergeLoop(this.table.slotsOf(keys), values, this.combined, this.how);
+    this.records += keys.length;
+  }
 
   bytes(): number {
     return this.table.bytes() + this.combined.bytes();
@@ -45,78 +70,42 @@ class Combiners {
     table.clear();
     combined.clear();
     this.records = 0;
-    this.pauseAt = KEYS_PER_CHECK;
   }
 }
 
-/** Feeds one batch into the table, pausing now and then and at the end, for the caller to look at its size. */
-function filler(pipeline: Pipeline, how: Combining, state: Combiners): (batch: Batch) => Iterable<unknown> {
-  const run = pipeline.into({ kind: 'combine', call: how.call, codeKey: how.codeKey, state });
-  return function* (batch) {
-    for (const pause of run(batch)) {
-      state.pauseAt = state.table.size + KEYS_PER_CHECK;
-      yield pause;
-    }
-    yield;
-  };
-}
-
 /** Before a shuffle: passes the table on when it is full, and stops combining where that removes few records. */
-export function* combinePartly(scope: TaskScope, pipeline: Pipeline, how: Combining): Stream {
-  const state = new Combiners(how.create, how.merge);
+export function* combinePartly(scope: TaskScope, input: PairStream, how: Combining): PairStream {
+  const state = new Combiners(how);
   const reservation = scope.memory.reserve();
-  const fill = filler(pipeline, how, state);
-  let bypass: ((batch: Batch) => Iterable<PairBatch>) | undefined;
-  for (const item of pipeline.input) {
+  const { create } = how;
+  let futile = false;
+  for (const item of input) {
     if (item.kind === 'wait') {
       yield item;
-    } else if (bypass) {
-      yield* bypass(item);
+    } else if (futile) {
+      yield create ? { ...item, values: Array.from(item.values, (value) => create(value)) } : item;
     } else {
-      for (const _ of fill(item)) {
-        const futile = state.table.size >= TRIAL_KEYS && state.records < state.table.size * MIN_RECORDS_PER_KEY;
-        if (futile) bypass = uncombined(pipeline, how);
-        if (futile || !reservation.resize(state.bytes())) yield* state.empty();
-      }
-      if (bypass) yield* state.empty();
+      state.add(item);
+      futile = state.table.size >= TRIAL_KEYS && state.records < state.table.size * MIN_RECORDS_PER_KEY;
+      if (futile || !reservation.resize(state.bytes())) yield* state.empty();
     }
   }
   yield* state.empty();
   reservation.resize(0);
 }
 
-function uncombined(pipeline: Pipeline, { call, create }: Combining): (batch: Batch) => Iterable<PairBatch> {
-  const run = pipeline.emitter<PairBatch>('pairs', call);
-  return function* (batch) {
-    for (const pairs of run(batch)) {
-      yield create ? { ...pairs, values: Array.from(pairs.values, (value) => create(value)) } : pairs;
-    }
-  };
-}
-
 /** After a shuffle: gives each key once. A table that outgrows memory is spilled by hash, and finished bucket by bucket. */
-export function* combineFully(
-  scope: TaskScope,
-  pipeline: Pipeline,
-  how: Combining,
-  level = 0,
-): Generator<PairBatch | Wait> {
-  const state = new Combiners(undefined, how.mergeCombined);
+export function* combineFully(scope: TaskScope, input: PairStream, how: Combining, level = 0): PairStream {
+  const state = new Combiners({ ...how, codeKey: `${how.codeKey} final`, create: undefined, merge: how.mergeCombined });
   const reservation = scope.memory.reserve();
-  const fill = filler(pipeline, { ...how, codeKey: `${how.codeKey} final` }, state);
   let spill: Scatter | undefined;
-  for (const item of pipeline.input) {
-    if (item.kind === 'wait') {
-      yield item;
-      continue;
-    }
-    for (const _ of fill(item)) {
-      if (reservation.resize(state.bytes()) || state.table.size === 1 || level === MAX_SPILL_LEVEL) continue;
-      spill ??= spillByHash(scope, level);
-      for (const batch of state.empty()) spill.add(batch);
-      reservation.resize(0);
-    }
-  }
+  yield* drain(input, (batch) => {
+    state.add(batch);
+    if (reservation.resize(state.bytes()) || state.table.size === 1 || level === MAX_SPILL_LEVEL) return;
+    spill ??= spillByHash(scope, level);
+    for (const combined of state.empty()) spill.add(combined);
+    reservation.resize(0);
+  });
   if (!spill) yield* state.empty();
   else for (const batch of state.empty()) spill.add(batch);
   reservation.resize(0);
@@ -124,7 +113,7 @@ export function* combineFully(
 
   const block = spill.finish();
   for (let bucket = 0; bucket < SPILL_BUCKETS; bucket++) {
-    yield* combineFully(scope, new Pipeline(scope.readBlock(block, bucket)), how, level + 1);
+    yield* combineFully(scope, scope.readBlock(block, bucket) as PairStream, how, level + 1);
   }
   scope.discard(block);
 }

@@ -107,8 +107,8 @@ export class Evaluator {
         return cartesian(scope, open().batches(), open(parts[1]).batches());
       case 'combine': {
         const [create, merge, mergeCombined] = this.functions(operator.code);
-        const how: Combining = { call, codeKey: operator.code.codeKey, create, merge, mergeCombined };
-        return (operator.phase === 'partial' ? combinePartly : combineFully)(scope, open(), how);
+        const how: Combining = { codeKey: operator.code.codeKey, create, merge, mergeCombined };
+        return (operator.phase === 'partial' ? combinePartly : combineFully)(scope, open().pairs(call), how);
       }
       case 'group':
         return groupByKey(

@@ -1,11 +1,12 @@
 // Gathers all the values of each key, from one parent or from several.
 import type { PairBatch } from '../codec/batch';
+import { joinLists, joinTuples } from '../codec/shapes';
 import { ChertError } from '../core/errors';
 import { preview } from '../core/preview';
 import { MIB } from '../core/settings/values';
 import { inBatches } from './batch-sizer';
 import { KeyTable } from './key-table';
-import { type Grouping, Multimap } from './multimap';
+import { Multimap } from './multimap';
 import type { PairStream } from './pipeline';
 import { MAX_SPILL_LEVEL, type Scatter, SPILL_BUCKETS, spillByHash } from './scatter';
 import type { TaskScope } from './task-scope';
@@ -59,26 +60,18 @@ export function* groupByKey(scope: TaskScope, inputs: readonly PairStream[], cal
 
 function groups(table: KeyTable, sides: readonly Multimap[]): Iterable<PairBatch> {
   const groupings = sides.map((side) => side.group());
-  const valuesOf = (side: number, slot: number): unknown[] => {
-    const { starts, rows } = groupings[side];
-    const { cells } = sides[side].values;
-    const values: unknown[] = [];
-    for (let at = starts[slot]; at < starts[slot + 1]; at++) values.push(cells[rows[at]]);
-    return values;
-  };
   return inBatches(table.size, (from, to) => {
-    const grouped: unknown[] = [];
-    for (let slot = from; slot < to; slot++) {
-      grouped.push(sides.length === 1 ? valuesOf(0, slot) : sides.map((_, side) => valuesOf(side, slot)));
-    }
-    return [table.keys.slice(from, to), grouped];
+    const lists = groupings.map(({ starts, rows }, side) =>
+      joinLists(sides[side].values.gather(rows.subarray(starts[from], starts[to])), starts.subarray(from, to + 1)),
+    );
+    return [table.keys.slice(from, to), lists.length === 1 ? lists[0] : joinTuples(lists, to - from)];
   });
 }
 
 function largestKey(table: KeyTable, sides: readonly Multimap[]): unknown {
   const groupings = sides.map((side) => side.group());
   const size = (slot: number): number =>
-    groupings.reduce((sum, { starts }: Grouping) => sum + starts[slot + 1] - starts[slot], 0);
+    groupings.reduce((sum, { starts }) => sum + starts[slot + 1] - starts[slot], 0);
   let largest = 0;
   for (let slot = 1; slot < table.size; slot++) if (size(slot) > size(largest)) largest = slot;
   return table.keys.cells[largest];

@@ -1,10 +1,13 @@
 // A hash join. The right side is held in memory and the left streams past it, so a hot key on either side never has to fit.
-import { type PairBatch, pairBatch } from '../codec/batch';
+import { type Column, type PairBatch, pairBatch } from '../codec/batch';
+import { gather } from '../codec/columns';
+import { joinTuples } from '../codec/shapes';
 import type { Block } from '../storage/blocks';
 import type { Reservation } from '../storage/memory-account';
-import { BatchSizer } from './batch-sizer';
+import { BatchSizer, MAX_BATCH_RECORDS } from './batch-sizer';
+import type { Grouping } from './grouping';
 import { KeyTable } from './key-table';
-import { type Grouping, Multimap } from './multimap';
+import { Multimap } from './multimap';
 import type { PairStream } from './pipeline';
 import { MAX_SPILL_LEVEL, type Scatter, SPILL_BUCKETS, spillByHash } from './scatter';
 import { drain } from './stream';
@@ -16,6 +19,14 @@ export interface JoinType {
   readonly keepRight: boolean;
 }
 
+const NO_ROW = 2 ** 30;
+
+function gatherOrNull(column: Column, rows: Uint32Array): Column {
+  const gathered = new Array<unknown>(rows.length);
+  for (let i = 0; i < rows.length; i++) gathered[i] = rows[i] === NO_ROW ? null : column[rows[i]];
+  return gathered;
+}
+
 /** As much of the right side as fits. */
 class RightSide {
   private readonly table = new KeyTable();
@@ -24,6 +35,9 @@ class RightSide {
   /** By slot. */
   private matched = new Uint8Array(0);
   private readonly sizer = new BatchSizer();
+  /** The rows that make up the next batch of the output. */
+  private readonly leftRows = new Uint32Array(MAX_BATCH_RECORDS);
+  private readonly rightRows = new Uint32Array(MAX_BATCH_RECORDS);
 
   /** Adds the batch, and says whether there is room for more. */
   add(batch: PairBatch, reservation: Reservation): boolean {
@@ -40,41 +54,42 @@ class RightSide {
   /** Joins one batch of the left. `keepUnmatched` is told whether each record matched, and says if it must come out alone. */
   *probe(left: PairBatch, keepUnmatched: (matched: boolean) => boolean): Generator<PairBatch> {
     const { starts, rows } = this.group();
-    const { cells } = this.pairs.values;
-    let keys: unknown[] = [];
-    let values: unknown[] = [];
-    for (let i = 0; i < left.keys.length; i++) {
-      const slot = this.table.find(left.keys[i]);
-      if (keepUnmatched(slot >= 0)) {
-        keys.push(left.keys[i]);
-        values.push([left.values[i], null]);
-      }
-      if (slot < 0) continue;
-      this.matched[slot] = 1;
-      for (let at = starts[slot]; at < starts[slot + 1]; at++) {
-        keys.push(left.keys[i]);
-        if (values.push([left.values[i], cells[rows[at]]]) < this.sizer.limit) continue;
-        this.sizer.grow(keys, values);
-        yield pairBatch(keys, values);
-        keys = [];
-        values = [];
+    const { leftRows, rightRows, matched, sizer } = this;
+    const slots = this.table.find(left.keys);
+    let count = 0;
+    for (let i = 0; i < slots.length; i++) {
+      const slot = slots[i];
+      const alone = keepUnmatched(slot >= 0);
+      if (slot >= 0) matched[slot] = 1;
+      const to = slot >= 0 ? starts[slot + 1] : Number(alone);
+      for (let at = slot >= 0 ? starts[slot] : 0; at < to; at++) {
+        leftRows[count] = i;
+        rightRows[count] = alone ? NO_ROW : rows[at];
+        if (++count < sizer.limit) continue;
+        const full = this.joined(left, count);
+        sizer.grow(full.keys, full.values);
+        yield full;
+        count = 0;
       }
     }
-    if (keys.length > 0) yield pairBatch(keys, values);
+    if (count > 0) yield this.joined(left, count);
   }
 
   *unmatched(): Generator<PairBatch> {
     this.group();
-    for (const batch of this.pairs.empty()) {
-      const keys: unknown[] = [];
-      const values: unknown[] = [];
-      for (let i = 0; i < batch.keys.length; i++) {
-        if (this.matched[this.table.find(batch.keys[i])] === 1) continue;
-        keys.push(batch.keys[i]);
-        values.push([null, batch.values[i]]);
-      }
-      if (keys.length > 0) yield pairBatch(keys, values);
+    for (const { keys, values } of this.pairs.empty()) {
+      const slots = this.table.find(keys);
+      const rows = Uint32Array.from(slots.keys()).filter((row) => this.matched[slots[row]] === 0);
+      const alone = Array.from(rows, (row) => [null, values[row]]);
+      if (rows.length > 0) yield pairBatch(gather(keys, rows), alone);
     }
+  }
+
+  private joined({ keys, values }: PairBatch, count: number): PairBatch {
+    const [leftRows, rightRows] = [this.leftRows.subarray(0, count), this.rightRows.subarray(0, count)];
+    const { cells } = this.pairs.values;
+    const right = rightRows.includes(NO_ROW) ? gatherOrNull(cells, rightRows) : gather(cells, rightRows);
+    return pairBatch(gather(keys, leftRows), joinTuples([gather(values, leftRows), right], count));
   }
 
   private group(): Grouping {

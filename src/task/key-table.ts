@@ -1,38 +1,53 @@
 // Numbers distinct keys 0, 1, 2… in the order they first appear: open addressing on a typed array, with no limit of 2^24.
+//
+// A large table waits on memory, so it takes a column at a time. For each run of keys it first reads all their buckets,
+// in a loop without branches whose cache misses overlap, and only then probes.
+import type { Column } from '../codec/batch';
+import { packed } from '../codec/columns';
 import { equalKeys } from '../codec/key-equality';
-import { hashKey, hashString } from '../codec/key-hash';
 import { ColumnBuffer } from './column-buffer';
+import { describeKeys, HASHED, WORDS } from './key-words';
 
-const INITIAL_BITS = 3;
+/** Few enough that their pages stay in the processor's address cache. */
+const RUN = 256;
 /** Spreads a hash over the top bits. The low bits chose the partition, so the keys of one table often share them. */
 const GOLDEN_RATIO = 0x9e3779b1 | 0;
 /** From this length V8 makes a substring a view of its parent. */
 const MIN_SLICED_LENGTH = 13;
+/** A bucket is its key's slot plus 1 (0 when empty), and then the key: an integer while all are, or else its words. */
+const NARROW = 2;
+const WIDE = 1 + WORDS;
+
+const words = new Int32Array(RUN * WORDS);
+const homes = new Int32Array(RUN);
+
+function hashWords(from: Int32Array, at: number): number {
+  const mixed = Math.imul(from[at], 0x85ebca6b) + Math.imul(from[at + 1], 0xc2b2ae35) + from[at + 2];
+  return Math.imul(mixed ^ (mixed >>> 15), GOLDEN_RATIO);
+}
 
 export class KeyTable {
   /** By slot. */
   readonly keys = new ColumnBuffer();
-  /** Two integers per bucket, in one cache line: a key's hash, and its slot plus 1 (0 when empty). */
-  private buckets = new Int32Array(2 << INITIAL_BITS);
-  private shift = 32 - INITIAL_BITS;
-  /** While all keys are 32-bit integers each is its own hash, and a probe never looks at `keys`. */
-  private onlyIntegers = true;
+  /** Takes what the reading loops read, so that V8 keeps them. */
+  touched = 0;
+  private width = NARROW;
+  private buckets = new Int32Array(2 * NARROW);
+  /** Leaves as many of a hash's top bits as number a bucket. */
+  private shift = 31;
 
   get size(): number {
     return this.keys.length;
   }
 
-  /** The key's slot. A new key gets the next one. */
-  slotOf(key: unknown): number {
-    const hash = this.hashOf(key);
-    const at = this.probe(key, hash);
-    const slot = this.buckets[at + 1] - 1;
-    return slot >= 0 ? slot : this.insert(key, hash, at);
+  /** The slot of each key. A new key gets the next one. */
+  slotsOf(keys: Column): Int32Array {
+    return this.lookUp(keys, true);
   }
 
-  /** The key's slot, or -1. */
-  find(key: unknown): number {
-    return this.buckets[this.probe(key, this.hashOf(key)) + 1] - 1;
+  /** The slot of each key, or -1. */
+  find(keys: Column): Int32Array {
+    return this.lookUp(keys, false);
   }
 
   bytes(): number {
@@ -41,25 +56,65 @@ export class KeyTable {
 
   clear(): void {
     this.keys.clear();
-    this.buckets = new Int32Array(2 << INITIAL_BITS);
-    this.shift = 32 - INITIAL_BITS;
-    this.onlyIntegers = true;
+    [this.width, this.buckets, this.shift] = [NARROW, new Int32Array(2 * NARROW), 31];
   }
 
-  private hashOf(key: unknown): number {
-    if (typeof key === 'number' && (key | 0) === key) return key | 0;
-    this.onlyIntegers = false;
-    return typeof key === 'string' ? hashString(key) : hashKey(key);
+  private lookUp(column: Column, adding: boolean): Int32Array {
+    const slots = new Int32Array(column.length);
+    const keys = this.width === NARROW ? packed(column) : column;
+    if (this.width === NARROW && keys.length > 0 && !(keys instanceof Int32Array)) this.widen();
+    for (let from = 0; from < keys.length; from += RUN) {
+      const to = Math.min(keys.length, from + RUN);
+      if (adding) this.reserve(this.size + to - from);
+      if (this.width === NARROW) this.probeIntegers(keys as Int32Array, from, to, slots, adding);
+      else this.probeWords(keys, from, to, slots, adding);
+    }
+    return slots;
   }
 
-  /** The position of the key's bucket, or of the empty one where it belongs. */
-  private probe(key: unknown, hash: number): number {
-    const { buckets } = this;
+  private probeIntegers(keys: Int32Array, from: number, to: number, slots: Int32Array, adding: boolean): void {
+    const { buckets, shift } = this;
     const mask = buckets.length - 1;
-    for (let at = (Math.imul(hash, GOLDEN_RATIO) >>> this.shift) << 1; ; at = (at + 2) & mask) {
-      const slot = buckets[at + 1] - 1;
-      if (slot < 0) return at;
-      if (buckets[at] === hash && (this.onlyIntegers || this.holds(slot, key))) return at;
+    let touched = 0;
+    for (let i = from; i < to; i++) touched |= buckets[(Math.imul(keys[i], GOLDEN_RATIO) >>> shift) * NARROW];
+    this.touched = touched;
+    for (let i = from; i < to; i++) {
+      const key = keys[i];
+      let at = (Math.imul(key, GOLDEN_RATIO) >>> shift) * NARROW;
+      while (buckets[at] !== 0 && buckets[at + 1] !== key) at = (at + NARROW) & mask;
+      if (adding && buckets[at] === 0) {
+        this.keys.push(key);
+        buckets[at] = this.size;
+        buckets[at + 1] = key;
+      }
+      slots[i] = buckets[at] - 1;
+    }
+  }
+
+  private probeWords(keys: Column, from: number, to: number, slots: Int32Array, adding: boolean): void {
+    const { buckets, shift } = this;
+    const mask = buckets.length - 1;
+    describeKeys(keys, from, to, words);
+    let touched = 0;
+    for (let i = 0; i < to - from; i++) touched |= buckets[(homes[i] = (hashWords(words, i * WORDS) >>> shift) * WIDE)];
+    this.touched = touched;
+    for (let i = from, word = 0; i < to; i++, word += WORDS) {
+      const first = words[word];
+      const second = words[word + 1];
+      const third = words[word + 2];
+      let at = homes[i - from];
+      for (; buckets[at] !== 0; at = (at + WIDE) & mask) {
+        const alike = buckets[at + 1] === first && buckets[at + 2] === second && buckets[at + 3] === third;
+        if (alike && (third !== HASHED || this.holds(buckets[at] - 1, keys[i]))) break;
+      }
+      if (adding && buckets[at] === 0) {
+        this.keys.push(detached(keys[i]));
+        buckets[at] = this.size;
+        buckets[at + 1] = first;
+        buckets[at + 2] = second;
+        buckets[at + 3] = third;
+      }
+      slots[i] = buckets[at] - 1;
     }
   }
 
@@ -69,31 +124,31 @@ export class KeyTable {
     return equalKeys(this.keys.cells[slot], key);
   }
 
-  private insert(key: unknown, hash: number, at: number): number {
-    const slot = this.keys.length;
-    this.keys.push(typeof key === 'string' ? detached(key) : key);
-    this.buckets[at] = hash;
-    this.buckets[at + 1] = slot + 1;
-    if (slot * 4 >= this.buckets.length) this.grow();
-    return slot;
+  private widen(): void {
+    const integers = this.keys.slice(0, this.size);
+    this.clear();
+    [this.width, this.buckets] = [WIDE, new Int32Array(2 * WIDE)];
+    this.slotsOf(integers);
   }
 
-  private grow(): void {
-    const old = this.buckets;
-    const buckets = (this.buckets = new Int32Array(old.length * 2));
+  /** Keeps at least half of the buckets empty. Keys move in the order of their top bits, so this reads and writes in sequence. */
+  private reserve(size: number): void {
+    const { width, buckets: old } = this;
+    if (size * 2 * width <= old.length) return;
+    const shift = (this.shift = Math.clz32(size * 2 - 1));
+    const buckets = (this.buckets = new Int32Array(2 ** (32 - shift) * width));
     const mask = buckets.length - 1;
-    const shift = --this.shift;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let at = (Math.imul(old[from], GOLDEN_RATIO) >>> shift) << 1;
-      while (buckets[at + 1] !== 0) at = (at + 2) & mask;
-      buckets[at] = old[from];
-      buckets[at + 1] = old[from + 1];
+    for (let from = 0; from < old.length; from += width) {
+      if (old[from] === 0) continue;
+      const hash = width === NARROW ? Math.imul(old[from + 1], GOLDEN_RATIO) : hashWords(old, from + 1);
+      let at = (hash >>> shift) * width;
+      while (buckets[at] !== 0) at = (at + width) & mask;
+      for (let cell = 0; cell < width; cell++) buckets[at + cell] = old[from + cell];
     }
   }
 }
 
-/** A copy of a substring, which would otherwise keep the whole chunk of input that it came from alive. */
-function detached(text: string): string {
-  return text.length < MIN_SLICED_LENGTH ? text : [text[0], text.slice(1)].join('');
+/** A substring is copied, since it would keep the whole chunk of input that it came from alive. */
+function detached(key: unknown): unknown {
+  return typeof key !== 'string' || key.length < MIN_SLICED_LENGTH ? key : [key[0], key.slice(1)].join('');
 }

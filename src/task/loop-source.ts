@@ -8,7 +8,7 @@ import type { Step } from '../plan/operators';
 type InHand = { readonly row: string } | { readonly key: string; readonly value: string };
 type Next = (record: InHand) => string;
 
-export type SinkKind = 'rows' | 'pairs' | 'combine' | 'reduce';
+export type SinkKind = 'rows' | 'pairs' | 'reduce';
 
 interface SinkSource {
   readonly before?: string;
@@ -61,50 +61,33 @@ function stepSource(kind: Step['kind'], index: number, record: InHand, next: Nex
 const SINKS: Record<SinkKind, SinkSource> = {
   // The sink is a BatchSizer. The arrays are made here, so that V8 learns what this loop puts in them.
   rows: {
-    before: 'let rows = [], limit = sink.limit;',
-    each: (record) => `if (rows.push(${rowOf(record)}) >= limit) {
+    before: 'let limit = sink.limit, n = 0, rows = new Array(limit);',
+    each: (record) => `rows[n] = ${rowOf(record)};
+    if (++n === limit) {
       limit = sink.grow(rows);
       yield { kind: 'rows', rows };
-      rows = [];
+      rows = new Array(limit);
+      n = 0;
     }`,
-    after: `if (rows.length > 0) yield { kind: 'rows', rows };`,
+    after: `rows.length = n; if (n > 0) yield { kind: 'rows', rows };`,
   },
   pairs: {
-    before: 'let keys = [], values = [], limit = sink.limit;',
+    before: 'let limit = sink.limit, n = 0, keys = new Array(limit), values = new Array(limit);',
     each: (record, call) =>
       withPair(
         record,
         call,
-        (key, value) => `keys.push(${key});
-        if (values.push(${value}) >= limit) {
+        (key, value) => `keys[n] = ${key};
+        values[n] = ${value};
+        if (++n === limit) {
           limit = sink.grow(keys, values);
           yield { kind: 'pairs', keys, values };
-          keys = [];
-          values = [];
+          keys = new Array(limit);
+          values = new Array(limit);
+          n = 0;
         }`,
       ),
-    after: `if (keys.length > 0) yield { kind: 'pairs', keys, values };`,
-  },
-  // The sink is a Combiners. The loop yields nothing but a pause, in which its caller may empty the table.
-  combine: {
-    before: 'const { create, merge, table, combined } = sink;',
-    each: (record, call) =>
-      withPair(
-        record,
-        call,
-        (key, value) => `const slot = table.slotOf(${key});
-        if (slot === combined.length) {
-          combined.push(create === undefined ? ${value} : create(${value}));
-          if (slot >= sink.pauseAt) yield;
-        } else if (combined.numbers === undefined) {
-          combined.values[slot] = merge(combined.values[slot], ${value});
-        } else {
-          const merged = merge(combined.numbers[slot], ${value});
-          if (typeof merged === 'number') combined.numbers[slot] = merged;
-          else combined.widen()[slot] = merged;
-        }
-        sink.records++;`,
-      ),
+    after: `keys.length = values.length = n; if (n > 0) yield { kind: 'pairs', keys, values };`,
   },
   reduce: {
     before: 'const { merge } = sink; let { total, started } = sink;',

@@ -59,13 +59,8 @@ export class Pipeline {
     return this.emit('pairs', call) as PairStream;
   }
 
-  /** Gives a function that runs one batch of the input through the steps, into batches of `kind`. */
-  emitter<Out extends Batch>(kind: Out['kind'], call: string): (batch: Batch) => Iterable<Out> {
-    return this.into({ kind, call, state: new BatchSizer() });
-  }
-
   private *emit(kind: Batch['kind'], call: string): Stream {
-    const run = this.emitter(kind, call);
+    const run = this.into<Batch>({ kind, call, state: new BatchSizer() });
     for (const item of this.input) {
       if (item.kind === 'wait' || (item.kind === kind && this.steps.length === 0)) yield item;
       else yield* run(item);

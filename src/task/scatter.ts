@@ -1,66 +1,63 @@
 // Deals pairs out to the slices of a block: by partition for a shuffle, or by hash for a spill.
 import { type PairBatch, pairBatch } from '../codec/batch';
+import { packed } from '../codec/columns';
 import { hashKey } from '../codec/key-hash';
 import { estimateItems } from '../codec/size-estimate';
 import type { Assign } from '../plan/partitioning';
 import type { BlockWriter } from '../storage/block-writer';
 import type { Block } from '../storage/blocks';
 import { MAX_BATCH_RECORDS } from './batch-sizer';
+import { ColumnBuffer } from './column-buffer';
+import { groupRows } from './grouping';
 import type { TaskScope } from './task-scope';
 
 /** Records wait on the heap until a frame is worth encoding, but not so long that they outlive the young generation. */
 const PENDING_BYTES_PER_SLICE = 1 << 17;
 const MAX_PENDING_BYTES = 1 << 23;
+/** So far short of a full frame that a slice with a little more than its share still takes one. */
+const RECORDS_PER_SLICE = MAX_BATCH_RECORDS * 0.75;
 
 export class Scatter {
   readonly writer: BlockWriter;
-  private readonly keys: (unknown[] | undefined)[];
-  private readonly values: unknown[][];
+  private readonly keys = new ColumnBuffer();
+  private readonly values = new ColumnBuffer();
+  private readonly assigned = new ColumnBuffer();
   private pendingBytes = 0;
   private readonly maxPendingBytes: number;
 
   constructor(
     private readonly scope: TaskScope,
-    slices: number,
+    private readonly slices: number,
     private readonly assign: Assign,
   ) {
     this.writer = scope.createBlock(slices);
-    this.keys = new Array<undefined>(slices).fill(undefined);
-    this.values = new Array<unknown[]>(slices).fill([]);
     this.maxPendingBytes = Math.min(slices * PENDING_BYTES_PER_SLICE, MAX_PENDING_BYTES, scope.memory.limit / 8);
   }
 
-  add({ keys, values }: PairBatch): void {
-    const slices = this.assign(keys);
-    for (let i = 0; i < slices.length; i++) {
-      const slice = slices[i];
-      let pending = this.keys[slice];
-      if (pending === undefined) {
-        pending = this.keys[slice] = [];
-        this.values[slice] = [];
-      }
-      this.values[slice].push(values[i]);
-      if (pending.push(keys[i]) === MAX_BATCH_RECORDS) this.flush(slice);
-    }
-    this.pendingBytes += estimateItems(keys) + estimateItems(values);
-    if (this.pendingBytes > this.maxPendingBytes) this.flushAll();
+  add(batch: PairBatch): void {
+    const keys = packed(batch.keys);
+    this.assigned.pushAll(this.assign(keys));
+    this.keys.pushAll(keys);
+    this.values.pushAll(batch.values);
+    this.pendingBytes += estimateItems(keys) + estimateItems(batch.values);
+    if (this.pendingBytes > this.maxPendingBytes || this.keys.length > this.slices * RECORDS_PER_SLICE) this.flush();
   }
 
   finish(): Block {
-    this.flushAll();
+    this.flush();
     return this.writer.finish();
   }
 
-  private flush(slice: number): void {
-    const keys = this.keys[slice];
-    if (keys === undefined) return;
-    this.writer.append(slice, this.scope.codec.encode(pairBatch(keys, this.values[slice])));
-    this.keys[slice] = undefined;
-    this.values[slice].length = 0;
-  }
-
-  private flushAll(): void {
-    for (let slice = 0; slice < this.keys.length; slice++) this.flush(slice);
+  private flush(): void {
+    const { keys, values, assigned, slices } = this;
+    const { starts, rows } = groupRows(assigned.slice(0, assigned.length) as Int32Array, slices);
+    for (let slice = 0; slice < slices; slice++) {
+      for (let from = starts[slice]; from < starts[slice + 1]; from += MAX_BATCH_RECORDS) {
+        const some = rows.subarray(from, Math.min(from + MAX_BATCH_RECORDS, starts[slice + 1]));
+        this.writer.append(slice, this.scope.codec.encode(pairBatch(keys.gather(some), values.gather(some))));
+      }
+    }
+    for (const column of [keys, values, assigned]) column.clear();
     this.pendingBytes = 0;
   }
 }

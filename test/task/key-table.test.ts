@@ -1,22 +1,41 @@
+import fc from 'fast-check';
+import { equalKeys } from '../../src/codec/key-equality';
 import { hashKey } from '../../src/codec/key-hash';
 import { KeyTable } from '../../src/task/key-table';
 
 test('keys whose hashes collide get slots of their own', () => {
-  const keys = [0, null, undefined, false, 'word', hashKey('word'), hashKey([1, 2]), [1, 2]];
+  const keys = [0, null, undefined, false, 'a longer word', hashKey('a longer word'), hashKey([1.5]), [1.5]];
   expect(new Set(keys.map(hashKey)).size).toBe(3);
-  const table = new KeyTable();
-  expect([...keys, ...keys].map((key) => table.slotOf(key))).toEqual([...keys.keys(), ...keys.keys()]);
+  expect([...new KeyTable().slotsOf([...keys, ...keys])]).toEqual([...keys.keys(), ...keys.keys()]);
 });
 
 test('a table of integers does not find another key with the same hash', () => {
   const table = new KeyTable();
-  table.slotOf(hashKey('word'));
-  expect([table.find('word'), table.find(hashKey('word'))]).toEqual([-1, 0]);
+  table.slotsOf([hashKey('word')]);
+  expect([...table.find(['word', hashKey('word')])]).toEqual([-1, 0]);
 });
 
-test('keeps every key as it grows', () => {
+test.each([(i) => i * 1024, (i) => `k${i}`, (i) => [i % 100, i]])('keeps every key as it grows: %s', (keyOf) => {
   const table = new KeyTable();
-  const keys = Array.from({ length: 50_000 }, (_, i) => i * 1024);
-  keys.forEach((key) => table.slotOf(key));
-  expect(keys.every((key, slot) => table.find(key) === slot)).toBe(true);
+  const keys = Array.from({ length: 50_000 }, (_, i) => keyOf(i));
+  table.slotsOf(keys);
+  expect(table.find(keys).every((slot, i) => slot === i)).toBe(true);
+});
+
+test('keys that pack into the same bytes are told apart, whatever kinds of column come in turn', () => {
+  const integer = fc.constantFrom(0, -0, 1, 97, 256, -1, 2 ** 31 - 1);
+  const text = fc.string({ unit: fc.constantFrom('\0', '\x01', 'a', 'ÿ', 'Ā', 'š'), maxLength: 13 });
+  const ending = text.map((start) => `${start.slice(0, 2)}aaaaaaaaaa`);
+  const key = fc.oneof(integer, text, ending, fc.array(integer, { maxLength: 3 }), fc.constantFrom(0.5, NaN, 2 ** 32));
+  const columns = fc.array(fc.oneof(fc.array(integer), fc.array(key, { maxLength: 60, size: 'max' })));
+  const property = fc.property(columns, (batches) => {
+    const [table, seen] = [new KeyTable(), []];
+    for (const keys of batches) {
+      const slotOf = (one) => seen.findIndex((other) => equalKeys(one, other));
+      expect([...table.find(keys)]).toEqual(keys.map(slotOf));
+      expect([...table.slotsOf(keys)]).toEqual(keys.map((one) => (slotOf(one) < 0 ? seen.push(one) - 1 : slotOf(one))));
+    }
+    expect(Array.from(table.keys.slice(0, table.size))).toEqual(seen);
+  });
+  fc.assert(property, { seed: 1, numRuns: 200 });
 });

@@ -1,4 +1,5 @@
 // Makes and fills the objects of a graph.
+import { unboxed } from '../../codec/columns';
 import { resolveReference } from '../modules/resolve-reference';
 import { GLOBAL } from '../modules/module-id';
 import type { Contents, Node } from './format';
@@ -8,7 +9,7 @@ type ObjectLike = Extract<Node, { kind: 'record' | 'list' | 'object' }>;
 
 /** The prototype is set after the properties, so that no setter on it takes one of them. */
 export function makeObject(reader: GraphReader, node: ObjectLike): object {
-  if (node.kind === 'list') return [];
+  if (node.kind === 'list') return unboxed(node.items) ?? [];
   if (node.kind === 'object' && node.contents) return makeContainer(reader, node.contents);
   return {};
 }
@@ -40,7 +41,8 @@ function makeContainer(reader: GraphReader, contents: Contents): object {
 
 export function fillObject(reader: GraphReader, node: Node, target: object): void {
   if (node.kind === 'list') {
-    for (const item of node.items) (target as unknown[]).push(reader.value(item));
+    const list = target as unknown[];
+    while (list.length < node.items.length) list.push(reader.value(node.items[list.length]));
   } else if (node.kind === 'record') {
     const keys = reader.linked.graph.shapes[node.shape];
     for (let i = 0; i < keys.length; i++) (target as Record<string, unknown>)[keys[i]] = reader.value(node.values[i]);

@@ -4,7 +4,7 @@ import { findProperty, isObject, membersOf } from '../reflect/values';
 import { NOT_SHIPPABLE } from '../shipping-hooks';
 import { hostEntry, hostModules, type LoadedModule } from './host';
 import { compiledModules, isExecutor, jobEntry } from './loader';
-import { idOfFile, kindOf } from './module-id';
+import { kindOf, kindOfFile } from './module-id';
 
 const TEST_FILE = /\.(test|spec)\.[cm]?[jt]sx?$/;
 
@@ -24,7 +24,7 @@ export function loadedModules(): LoadedModule[] {
 /** To be called while the user's code is calling into Chert. */
 export function noteDrivers(modules: readonly LoadedModule[]): void {
   if (isExecutor()) return;
-  const local = modules.filter(({ file }) => kindOf(idOfFile(file)) === 'local');
+  const local = modules.filter(({ file }) => kindOfFile(file) === 'local');
   for (const { file, finished, exports } of local) {
     if (!finished || (!examined.has(file) && membersOf(exports).some(([, value]) => belongsToDriver(value))))
       drivers.add(file);

@@ -2,7 +2,7 @@
 import { createRequire, isBuiltin } from 'node:module';
 import { type AnyFunction, isCollection, isObject, mainGlobal, membersOf, prototypeOf } from '../reflect/values';
 import { isDriverOnly, loadedModules, noteDrivers } from './driver-only';
-import { GLOBAL, idOfFile, kindOf, type ModuleId, type Reference } from './module-id';
+import { GLOBAL, idOfFile, kindOfFile, type ModuleId, type Reference } from './module-id';
 import { isUserGlobal } from './user-globals';
 
 const load = createRequire(__filename);
@@ -13,7 +13,9 @@ type Index = Map<unknown, Reference>;
 const builtIns: Index = new Map();
 const chert: Index = new Map();
 const packages: Index = new Map();
-const indexed = new Set<ModuleId>();
+/** Files, and the ids of what is built in. */
+const indexed = new Set<string>();
+let nodeModulesSeen = 0;
 
 /** A view of the loaded modules that lasts for one capture. */
 export class ExportIndex {
@@ -26,13 +28,15 @@ export class ExportIndex {
     const modules = loadedModules();
     noteDrivers(modules);
     for (const { file, exports, finished } of modules) {
-      const id = idOfFile(file);
-      const kind = kindOf(id);
-      if (!finished || this.exportsByFile.has(file) || isDriverOnly(file)) continue;
+      if (!finished || this.exportsByFile.has(file) || (!indexed.has(file) && isDriverOnly(file))) continue;
       this.exportsByFile.set(file, exports);
-      if (kind === 'local') addExports(this.local, id, exports);
-      else if (!indexed.has(id)) addExports(kind === 'package' ? packages : chert, id, exports);
-      indexed.add(id);
+      const kind = kindOfFile(file);
+      if (kind === 'local') {
+        addExports(this.local, file, exports);
+      } else if (!indexed.has(file)) {
+        addExports(kind === 'package' ? packages : chert, idOfFile(file), exports);
+        indexed.add(file);
+      }
     }
   }
 
@@ -63,8 +67,9 @@ function indexNode(): void {
       addMembers(builtIns, prototypeOf(realm.Int8Array), { module: GLOBAL, path: ['Int8Array', '__proto__'] }, 2);
     }
   }
-  for (const entry of Reflect.get(mainGlobal.process, 'moduleLoadList') as string[]) {
-    const id = entry.replace('NativeModule ', 'node:');
+  const loaded = Reflect.get(mainGlobal.process, 'moduleLoadList') as string[];
+  while (nodeModulesSeen < loaded.length) {
+    const id = loaded[nodeModulesSeen++].replace('NativeModule ', 'node:');
     if (indexed.has(id) || !id.startsWith('node:') || !isBuiltin(id)) continue;
     indexed.add(id);
     const exports: unknown = load(id);

@@ -1,6 +1,6 @@
 // Names modules in a way that holds on every machine of a job.
 import { isBuiltin } from 'node:module';
-import { dirname, extname, join, relative, sep } from 'node:path';
+import { dirname, extname, join, sep } from 'node:path';
 
 /** `global`, `node:fs`, `chert:api/index` for a file of Chert's own, or the absolute path of a file on the driver. */
 export type ModuleId = string;
@@ -22,7 +22,7 @@ const CHERT_ROOT = dirname(dirname(__dirname));
 
 export function idOfFile(file: string): ModuleId {
   if (!file.startsWith(CHERT_ROOT + sep)) return file;
-  return `chert:${relative(CHERT_ROOT, file).slice(0, -extname(file).length).replaceAll(sep, '/')}`;
+  return `chert:${file.slice(CHERT_ROOT.length + 1, -extname(file).length).replaceAll(sep, '/')}`;
 }
 
 /** The id of a specifier that means the same wherever it is imported from. */
@@ -35,6 +35,15 @@ export function idOfPlatformSpecifier(specifier: string): ModuleId | undefined {
 export function kindOf(id: ModuleId): ModuleKind {
   if (id === GLOBAL || id.startsWith('node:') || id.startsWith('chert:')) return 'platform';
   return /[\\/]node_modules[\\/]/.test(id) ? 'package' : 'local';
+}
+
+const kindsOfFiles = new Map<string, ModuleKind>();
+
+/** Remembered, since each capture asks it of every loaded module. */
+export function kindOfFile(file: string): ModuleKind {
+  let kind = kindsOfFiles.get(file);
+  if (kind === undefined) kindsOfFiles.set(file, (kind = kindOf(idOfFile(file))));
+  return kind;
 }
 
 /** What to give `require` on this machine. */

@@ -32,9 +32,9 @@ export const SAMPLING_ADAPTERS = {
   sampleByKey(withReplacement: boolean, fractions: readonly (readonly [unknown, number])[], seed: number): Sampler {
     const table = new KeyTable();
     const bySlot: number[] = [];
-    for (const [key, fraction] of fractions) bySlot[table.slotOf(key)] = fraction;
+    for (const [key, fraction] of fractions) bySlot[table.slotsOf([key])[0]] = fraction;
     return sampler(withReplacement, seed, (record) => {
-      const slot = table.find(keyOf('sampleByKey', record));
+      const slot = table.find([keyOf('sampleByKey', record)])[0];
       if (slot >= 0) return bySlot[slot];
       throw new ChertError(
         'BAD_RECORD',
