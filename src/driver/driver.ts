@@ -55,8 +55,8 @@ export class Driver {
           : undefined,
     });
     this.pool = new ExecutorPool(provider, settings, {
-      added: ({ id, cores }) => {
-        this.handle({ kind: 'executorAdded', executor: id, cores });
+      added: ({ id, cores, hosts }) => {
+        this.handle({ kind: 'executorAdded', executor: id, cores, hosts });
         this.replicator.reviewAll();
       },
       lost: (session, reason) => {

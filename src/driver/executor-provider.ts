@@ -9,6 +9,8 @@ export interface ProvidedExecutor {
   readonly cores: number;
   /** Where its peers dial it. */
   readonly address: string;
+  /** The names and addresses of its machine, by which a store says where data is. */
+  readonly hosts: readonly string[];
   readonly link: LinkToExecutor;
 }
 

@@ -11,6 +11,7 @@ import type { ServeOptions } from '../executor/server';
 import type { Credentials } from '../rpc/credentials';
 import { createScratchFolder, removeScratchFolder } from '../storage/scratch';
 import type { ExecutorProvider, ProviderListener } from './executor-provider';
+import { thisMachine } from './this-machine';
 
 const MAX_FAILED_STARTS = 5;
 /** Has glibc give freed buffers back to the system, where it would keep them in a pool for each thread. The image sets the same. */
@@ -103,7 +104,8 @@ export class ProcessProvider implements ExecutorProvider {
       listening = true;
       this.failedStarts = 0;
       if (!this.children.has(id)) return;
-      this.listener?.added({ id, cores, address, link: client().connectToExecutor(address, this.credentials) });
+      const link = client().connectToExecutor(address, this.credentials);
+      this.listener?.added({ id, cores, address, hosts: thisMachine(), link });
     });
     const exited = new Promise<string>((resolve) => {
       child.on('error', (error) => resolve(messageOf(error)));

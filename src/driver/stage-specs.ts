@@ -1,6 +1,6 @@
 // Shows the scheduler a stage of a lineage.
 import { layoutOf, type Stage } from '../plan/lineage';
-import { inputsOf, nodesOf, parentStages } from '../plan/stages';
+import { hasHosts, hostsOf, inputsOf, nodesOf, parentStages } from '../plan/stages';
 import type { StageSpec } from '../scheduler/protocol';
 
 export interface LineageStageSpec extends StageSpec {
@@ -14,6 +14,7 @@ export function specOf(stage: Stage): LineageStageSpec {
   let spec = specs.get(stage);
   if (!spec) {
     let parents: LineageStageSpec[] | undefined;
+    let placed: boolean | undefined;
     spec = {
       stage,
       id: stage.id,
@@ -22,6 +23,7 @@ export function specOf(stage: Stage): LineageStageSpec {
       cachedRdds: () =>
         nodesOf(stage).flatMap((node) => (node.storage || node.checkpoint?.done === false ? node.id : [])),
       blocks: (partition) => inputsOf(stage, partition).blocks,
+      hosts: (partition) => ((placed ??= hasHosts(stage)) ? hostsOf(stage, partition) : []),
       // A checkpoint must hold what the winner saw, and the loser could write last.
       mayRace: () => !nodesOf(stage).some((node) => node.checkpoint?.done === false),
     };

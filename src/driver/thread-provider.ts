@@ -6,6 +6,7 @@ import { Executor } from '../executor/executor';
 import { inProcessLink } from '../rpc/in-process';
 import { createScratchFolder, removeScratchFolder } from '../storage/scratch';
 import type { ExecutorProvider, ProviderListener } from './executor-provider';
+import { thisMachine } from './this-machine';
 
 const DEFAULT_BYTES_PER_THREAD = 2 ** 30;
 
@@ -29,7 +30,7 @@ export class ThreadProvider implements ExecutorProvider {
   start(listener: ProviderListener): void {
     const { toExecutor, toDriver } = inProcessLink();
     this.executor.attach(toDriver, () => undefined);
-    listener.added({ id: 'driver', cores: this.cores, address: 'driver', link: toExecutor });
+    listener.added({ id: 'driver', cores: this.cores, address: 'driver', hosts: thisMachine(), link: toExecutor });
   }
 
   /** It shares the driver's event loop, so it can't be lost while the driver runs. */

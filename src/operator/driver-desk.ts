@@ -66,7 +66,12 @@ export class DriverDesk implements OperatorService {
     const { live, ended } = podsOfAttempt(this.surroundings.view.podsOf(job), job.status?.attempt);
     const executors = live
       .filter((pod) => isRunning(pod) && pod.status?.podIP)
-      .map((pod) => ({ id: idOf(pod), pod: pod.metadata.name, host: pod.status?.podIP ?? '' }));
+      .map((pod) => ({
+        id: idOf(pod),
+        pod: pod.metadata.name,
+        host: pod.status?.podIP ?? '',
+        node: [pod.spec?.nodeName, pod.status?.hostIP].filter((name) => name !== undefined),
+      }));
     // The leader may not have noted the newest yet.
     const losses = [...(run.losses ?? []), ...ended.map(lossOf)];
     return { driverUid: run.driverUid ?? '', executors, losses };

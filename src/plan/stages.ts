@@ -54,3 +54,14 @@ export function inputsOf(stage: Stage, partition: number): { inputs: TaskInputs;
   }
   return { inputs: { splits, checkpoints }, blocks };
 }
+
+const hostsIn = (split: Split): readonly string[] => ('hosts' in split ? (split.hosts ?? []) : []);
+
+export function hasHosts(stage: Stage): boolean {
+  return nodesOf(stage).some((node) => layoutOf(node).splits?.some((split) => hostsIn(split).length > 0));
+}
+
+/** The machines that hold the first of a task's inputs that is known to be anywhere. */
+export function hostsOf(stage: Stage, partition: number): readonly string[] {
+  return Array.from(inputsOf(stage, partition).inputs.splits.values(), hostsIn).find(({ length }) => length > 0) ?? [];
+}

@@ -14,6 +14,7 @@ export interface ListedExecutor {
   readonly id: string;
   readonly pod: string;
   readonly host: string;
+  readonly node: readonly string[];
 }
 
 export interface Roster {

@@ -1,6 +1,9 @@
 // The executors as the scheduler sees them, and the tasks that occupy their cores.
 import type { ExecutorState, StageState, Task } from './state';
 
+/** No executor has such an id. */
+export const hostPlace = (host: string): string => `host ${host.toLowerCase()}`;
+
 export class Cluster {
   readonly executors = new Map<string, ExecutorState>();
   /** Those that are not leaving. */
@@ -11,8 +14,17 @@ export class Cluster {
   readonly tasks = new Map<number, Task>();
   nextTask = 0;
 
-  add(id: string, cores: number): void {
-    const executor: ExecutorState = { id, cores, tasks: new Set(), failing: new Set(), strikes: 0, complaints: 0 };
+  add(id: string, cores: number, hosts: readonly string[] = []): void {
+    const places = [id, ...hosts.map(hostPlace)];
+    const executor: ExecutorState = {
+      id,
+      cores,
+      places,
+      tasks: new Set(),
+      failing: new Set(),
+      strikes: 0,
+      complaints: 0,
+    };
     this.executors.set(id, executor);
     this.open.add(executor);
     this.free.add(executor);
@@ -27,6 +39,10 @@ export class Cluster {
   remove(executor: ExecutorState): void {
     this.close(executor);
     this.executors.delete(executor.id);
+  }
+
+  places(): Set<string> {
+    return new Set([...this.executors.values()].flatMap(({ places }) => places));
   }
 
   someOpen(matches: (executor: ExecutorState) => boolean): boolean {

@@ -39,7 +39,7 @@ export class Dispatcher {
       if (!hasWaitingTasks(queues)) return;
       if (this.blame.isBenched(executor)) continue;
       for (const [stage, queue] of this.options.fair ? leastServedFirst(queues, demand) : queues) {
-        const partition = this.takeRetry(stage, queue, executor, now) ?? queue.take(executor.id, now);
+        const partition = this.takeRetry(stage, queue, executor, now) ?? queue.take(executor.places, now);
         if (partition !== undefined) {
           this.launch(backlog, stage, partition, executor, now);
           break;

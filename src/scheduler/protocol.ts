@@ -10,6 +10,8 @@ export interface StageSpec {
   cachedRdds(): readonly number[];
   /** The cached blocks that a task would use, the most useful first. */
   blocks(partition: number): readonly string[];
+  /** The machines that hold a task's input, where its store can tell. */
+  hosts?(partition: number): readonly string[];
   /** Whether two attempts at one partition may run at once. */
   mayRace(): boolean;
 }
@@ -38,7 +40,13 @@ export type TaskFailure =
 export type Event =
   | { readonly kind: 'jobSubmitted'; readonly job: JobSpec }
   | { readonly kind: 'jobCancelled'; readonly job: number }
-  | { readonly kind: 'executorAdded'; readonly executor: string; readonly cores: number }
+  /** `hosts` are the names and addresses of its machine. */
+  | {
+      readonly kind: 'executorAdded';
+      readonly executor: string;
+      readonly cores: number;
+      readonly hosts?: readonly string[];
+    }
   | { readonly kind: 'executorLost'; readonly executor: string; readonly reason: string }
   /** It is to take no more tasks and to hand its blocks on. `grace` is the time that it has, or `Infinity`. */
   | { readonly kind: 'executorLeaving'; readonly executor: string; readonly grace: number }

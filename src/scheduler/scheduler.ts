@@ -3,7 +3,7 @@ import { rddPrefix, shufflePrefix } from '../plan/block-names';
 import { parentsFirst } from '../plan/lineage';
 import { Blame } from './blame';
 import { CacheDirectory } from './cache-directory';
-import { Cluster } from './cluster';
+import { Cluster, hostPlace } from './cluster';
 import { type Demand, demandOf } from './demand';
 import { Departures, type Gone } from './departures';
 import { Dispatcher } from './dispatcher';
@@ -82,7 +82,7 @@ export class Scheduler {
       case 'jobCancelled':
         return this.endJob(event.job);
       case 'executorAdded':
-        return this.cluster.add(event.executor, event.cores);
+        return this.cluster.add(event.executor, event.cores, event.hosts);
       case 'executorLost':
       case 'executorLeaving': {
         const executor = this.cluster.executors.get(event.executor);
@@ -292,9 +292,11 @@ export class Scheduler {
       stage.producers.add(parent);
       for (const rdd of cached) parent.derivedCaches.add(rdd);
     }
-    const preferred = (partition: number): string[] =>
-      cached.length === 0 ? [] : this.cache.preferredFor(spec.blocks(partition));
-    const queue = new TaskQueue(preferred, this.options.localityWait, this.now);
+    const preferred = (partition: number): string[] => {
+      const holders = cached.length === 0 ? [] : this.cache.preferredFor(spec.blocks(partition));
+      return holders.length > 0 ? holders : (spec.hosts?.(partition).map(hostPlace) ?? []);
+    };
+    const queue = new TaskQueue(preferred, this.cluster.places(), this.options.localityWait, this.now);
     for (const partition of stage.missing()) {
       if (stage.failures.get(partition)?.own) queue.retries.add(partition);
       else queue.add(partition);

@@ -24,6 +24,8 @@ export interface Task {
 export interface ExecutorState {
   readonly id: string;
   readonly cores: number;
+  /** What a task may prefer it by: its id, and the `hostPlace` of each name of its machine. */
+  readonly places: readonly string[];
   readonly tasks: Set<Task>;
   /** The partitions that have failed here and nowhere else, since a task last succeeded here. */
   readonly failing: Set<Failures>;

@@ -1,4 +1,4 @@
-// The partitions of one stage that wait for a core, with delay scheduling: one whose block is cached waits for its holder.
+// The partitions of one stage that wait for a core, with delay scheduling: each waits a while for the place of its data.
 
 /** First in, first out. Entries that another line has served are skipped when they come up. */
 class Line {
@@ -23,13 +23,15 @@ export class TaskQueue {
   readonly retries = new Set<number>();
   private readonly waiting = new Set<number>();
   private readonly anywhere = new Line();
-  private readonly byExecutor = new Map<string, Line>();
+  private readonly byPlace = new Map<string, Line>();
   private readonly everyPlaced = new Line();
   /** From this time a partition takes any executor. Each launch on a preferred one puts it off. */
   patientUntil: number;
 
+  /** A partition waits only if one of its places is among those `present`. An executor that comes later still gets its own first. */
   constructor(
     private readonly preferred: (partition: number) => readonly string[],
+    private readonly present: ReadonlySet<string>,
     private readonly wait: number,
     now: number,
   ) {
@@ -42,17 +44,18 @@ export class TaskQueue {
 
   add(partition: number): void {
     this.waiting.add(partition);
-    const executors = this.preferred(partition);
-    (executors.length === 0 ? this.anywhere : this.everyPlaced).push(partition);
-    for (const executor of executors) {
-      if (!this.byExecutor.has(executor)) this.byExecutor.set(executor, new Line());
-      this.byExecutor.get(executor)?.push(partition);
+    const places = this.preferred(partition);
+    (places.some((place) => this.present.has(place)) ? this.everyPlaced : this.anywhere).push(partition);
+    for (const place of places) {
+      if (!this.byPlace.has(place)) this.byPlace.set(place, new Line());
+      this.byPlace.get(place)?.push(partition);
     }
   }
 
-  /** The partition that `executor` should run now, if any. */
-  take(executor: string, now: number): number | undefined {
-    const local = this.byExecutor.get(executor)?.shift(this.waiting);
+  /** The partition that an executor with these places should run now, if any. */
+  take(places: readonly string[], now: number): number | undefined {
+    let local: number | undefined;
+    for (const place of places) local ??= this.byPlace.get(place)?.shift(this.waiting);
     if (local !== undefined) this.patientUntil = now + this.wait;
     return (
       local ??

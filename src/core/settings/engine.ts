@@ -30,7 +30,11 @@ export const ENGINE_SETTINGS = {
     'FIFO',
     'Who gets a free core when several jobs wait: the oldest, or the one with the fewest running tasks.',
   ),
-  'locality.wait': setting(duration(0), '3s', 'How long a task waits for the executor that has its cached partition.'),
+  'locality.wait': setting(
+    duration(0),
+    '3s',
+    'How long a task waits for an executor that has its cached partition, or is on a machine that holds its input.',
+  ),
   'driver.maxResultSize': setting(size(0), '1g', 'The most that one action may bring to the driver; 0 for no limit.'),
   'network.timeout': setting(duration(1000), '30s', 'How long an executor may be silent before it counts as lost.'),
   'local.dir': optional(text, "The folder for shuffle and spill files. By default, the system's temporary folder."),

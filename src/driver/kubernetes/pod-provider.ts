@@ -151,7 +151,13 @@ export class PodProvider implements ExecutorProvider {
     this.unreachable = 0;
     used.add(id);
     const link = connectToExecutor(member.route.address, launch.credentials);
-    listener.added({ id, cores: launch.executors.cores, address: addressInCluster(executor), link });
+    listener.added({
+      id,
+      cores: launch.executors.cores,
+      address: addressInCluster(executor),
+      hosts: executor.node,
+      link,
+    });
   }
 
   private revise(): void {
