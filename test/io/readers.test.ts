@@ -1,9 +1,10 @@
 // The readers as a job uses them. The files in fixtures/ were made by zstd and bzip2, from the lines of LINES.
 import { randomBytes } from 'node:crypto';
-import { readFileSync, truncateSync } from 'node:fs';
+import { appendFileSync, readFileSync, truncateSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { sharedContext } from '../support/contexts';
+import { sharedContext, withContext } from '../support/contexts';
 import { submit } from '../support/processes';
 import { folderWith } from '../support/scratch';
 
@@ -97,6 +98,14 @@ describe('csvFile', () => {
     ]);
   });
 
+  test("never takes the first record of Spark's output for a header", async () => {
+    const name = (n) => `part-0000${n}-1b2c-c000.csv`;
+    const read = (files, options) => sc().csvFile(folderWith(files), options).collect();
+    await expect(read({ [name(0)]: 'ada,x\nbob,y\n' })).rejects.toThrow(/all text and from Spark.*header: false/);
+    expect(await read({ [name(0)]: 'ada,x\n' }, { header: false })).toEqual([{ _c0: 'ada', _c1: 'x' }]);
+    expect(await read({ [name(0)]: 'who\nada\n', [name(1)]: 'who\n' })).toEqual([{ who: 'ada' }]);
+  });
+
   test('refuses files with different columns', async () => {
     await expect(
       sc()
@@ -145,6 +154,17 @@ test('key=value folders below the path are columns, each of one type', async () 
 });
 
 describe('fromSource', () => {
+  test('gives an executor first the partitions that prefer its machine', async () => {
+    const log = join(folderWith(), 'log');
+    const preferredLocations = (n) => [n === 2 ? hostname() : 'elsewhere'];
+    await withContext('local[1]', {}, (one) =>
+      one
+        .fromSource({ partitions: 3, read: (n) => [n], preferredLocations })
+        .foreach((n) => appendFileSync(log, String(n))),
+    );
+    expect(readFileSync(log, 'utf8')).toBe('201');
+  });
+
   test('reads partitions that are counted, listed or found later, with any kind of function', async () => {
     const counted = sc().fromSource({ partitions: 3, read: (n) => [n, n] });
     const listed = sc().fromSource({

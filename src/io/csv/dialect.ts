@@ -14,6 +14,7 @@ const SAMPLE_BYTES = 1 << 15;
 const [MIN_SAMPLE_LINES, MAX_SAMPLE_BYTES] = [8, 1 << 22];
 const MAX_SAMPLE_ROWS = 200;
 const MAX_TITLE_ROWS = 20;
+const TYPED = POINT | COMMA | BOOLEAN | DATE;
 /** How Spark names the files of a DataFrame. By default they have no header, and escape with a backslash. */
 const SPARK_NAME = /^part-\d+-.*[-.]c\d{3}\.csv/;
 
@@ -26,6 +27,8 @@ export interface Dialect extends Layout {
   readonly dataStart: number;
   /** The lines above the header that were taken for a title. */
   readonly titleLines: number;
+  /** Set if Spark wrote the file, and its first row reads as well as a record as it does as the header it was taken for. */
+  readonly headerInDoubt: boolean;
 }
 
 interface Row {
@@ -68,6 +71,8 @@ export function detectDialect(content: Content, syntax: CsvSyntax): Dialect {
     unnamed: hasHeader ? cells.flatMap((cell, index) => (cell.trim() === '' ? index : [])) : [],
     dataStart: positionAfter(content, top, skipped),
     titleLines: titles > 0 && first ? countBreaks(text, 0, first.start) : 0,
+    headerInDoubt:
+      fromSpark && hasHeader && syntax.header === undefined && !rows.some((row) => looksLikeData(row, TYPED)),
   };
 }
 
@@ -166,7 +171,7 @@ function looksLikeData({ cells }: Row, kinds = POINT | COMMA | BOOLEAN): boolean
 }
 
 function isHeader(path: string, row: Row, fromSpark: boolean): boolean {
-  if (fromSpark) return !row.cells.includes('') && !looksLikeData(row, POINT | COMMA | BOOLEAN | DATE);
+  if (fromSpark) return !row.cells.includes('') && !looksLikeData(row, TYPED);
   if (!looksLikeData(row)) return true;
   const shown = JSON.stringify(row.cells.slice(0, 5));
   throw new ChertError(

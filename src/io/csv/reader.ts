@@ -18,7 +18,7 @@ const MAX_BATCH_RECORDS = 2048;
 const TEXT: CsvColumn = { type: 'string' };
 
 /** What one range holds, if its first line starts a record. */
-export interface RangeSurvey extends Pick<Dialect, 'names' | 'unnamed' | 'delimiter' | 'titleLines'> {
+export interface RangeSurvey extends Pick<Dialect, 'names' | 'unnamed' | 'delimiter' | 'titleLines' | 'headerInDoubt'> {
   /** Where its first line starts, and where the record after its last does. */
   readonly from: number;
   readonly to: number;
@@ -97,7 +97,7 @@ export function surveyCsv(
   if (!opened) return null;
   const { dialect, reader } = opened;
   try {
-    const { names, unnamed, delimiter, titleLines } = dialect;
+    const { names, unnamed, delimiter, titleLines, headerInDoubt } = dialect;
     const from = reader.position;
     const columns = names.map(() => startSurvey(inferTypes));
     const cursor = new CsvCursor(reader, dialect);
@@ -105,7 +105,7 @@ export function surveyCsv(
       if (cursor.endsBlock) checkAlive();
       if (cursor.outcome === 'record' && hasWidth(cursor.scanner, names.length)) surveyRecord(cursor.scanner, columns);
     }
-    return { names, unnamed, delimiter, titleLines, from, to: cursor.endPosition(), columns };
+    return { names, unnamed, delimiter, titleLines, headerInDoubt, from, to: cursor.endPosition(), columns };
   } finally {
     reader.close();
   }

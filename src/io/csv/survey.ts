@@ -86,6 +86,7 @@ interface Evidence {
 export function decideColumns(surveyed: readonly Surveyed[], { schema, decimal }: TypeWishes): Map<string, CsvColumn> {
   const tables = surveyed.filter(({ survey }) => survey.names.length > 0);
   checkSameColumns(tables);
+  checkHeaderIsCertain(tables);
   warnOfTitles(tables);
   const evidence = new Map<string, Evidence>();
   for (const { range, survey } of tables) {
@@ -190,6 +191,17 @@ function checkSameColumns([first, ...rest]: readonly Surveyed[]): void {
     'BAD_INPUT',
     `The files have different columns: ${describe(first)}, and ${describe(other)}. ` +
       'Pass { header: false } if they have no header. Otherwise read them apart, and join them with union.',
+  );
+}
+
+/** A first row that several files share is a header. */
+function checkHeaderIsCertain(tables: readonly Surveyed[]): void {
+  const [first] = tables;
+  if (!first?.survey.headerInDoubt || tables.some(({ range }) => range.path !== first.range.path)) return;
+  throw new ChertError(
+    'BAD_INPUT',
+    `${shown(first.range.path)} is all text and from Spark, which writes no header by default. ` +
+      `Pass { header: true } if ${JSON.stringify(first.survey.names.slice(0, 5))} are names, and otherwise { header: false }.`,
   );
 }
 
