@@ -1,4 +1,4 @@
-import { copyFileSync, readFileSync } from 'node:fs';
+import { copyFileSync, cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { records, seeded } from '../support/arbitraries';
@@ -58,6 +58,18 @@ test('the sample of format 1 is read by this release', async () => {
       .objectFile(SAMPLE, { classes: [Point] })
       .collect(),
   ).toStrictEqual(RUNS.flat());
+});
+
+test('the sample of a checkpoint in format 1 is read by this release', async () => {
+  const sample = join(__dirname, 'fixtures/checkpoint-v1');
+  if (process.env.RECORD) {
+    sc().setCheckpointDir(folderWith());
+    const rdd = sc().parallelize(RUNS.flat(), 2).checkpoint();
+    await rdd.count();
+    cpSync(rdd.getCheckpointFile(), sample, { recursive: true });
+  }
+  const read = sc().objectFile(sample, { classes: [Point] });
+  expect([await read.getNumPartitions(), await read.collect()]).toStrictEqual([2, RUNS.flat()]);
 });
 
 test('every record comes back in its partition', async () => {
