@@ -1,7 +1,8 @@
 // All that Chert needs of a file system. Paths are absolute, with their scheme unless they are local.
+import { randomBytes } from 'node:crypto';
 import { ChertError, messageOf } from '../core/errors';
 import type { FileEntry } from '../plan/splits';
-import { shown } from './paths';
+import { childOf, shown } from './paths';
 
 export interface Entry extends FileEntry {
   readonly isFolder: boolean;
@@ -48,12 +49,19 @@ export interface WritableFileSystem extends FileSystem {
   draft(path: string, scratch: string): Promise<Upload>;
   /** Makes the file appear in one step, unless there is one already. Either way the draft is used up. */
   publish(draft: Draft): Promise<'published' | 'taken'>;
-  /** Drops the drafts that wait in, or for, this folder. */
-  discardDrafts(folder: string): Promise<void>;
   /** Removes a file, or a folder with all that it holds, if it is there. */
   remove(path: string): Promise<void>;
   /** An object store has none. */
   readonly folders?: Folders;
+}
+
+/** A file system without folders. Its drafts are in no folder that could be removed with them. */
+export interface ObjectStore extends WritableFileSystem {
+  listAll(folder: string): Promise<Entry[]>;
+  /** Drops a draft, unless it has been used up. */
+  discard(draft: Draft): Promise<void>;
+  /** Drops the drafts of those files directly in `folder` whose names are `wanted`, if the store can list them. */
+  discardAll(folder: string, wanted: (name: string) => boolean): Promise<void>;
 }
 
 export interface Folders {
@@ -61,6 +69,11 @@ export interface Folders {
   make(path: string): Promise<void>;
   /** In one step, to a name that is free. */
   rename(from: string, to: string): Promise<void>;
+}
+
+/** A new hidden name. */
+export function draftPathIn(scratch: string): string {
+  return childOf(scratch, `.draft-${randomBytes(9).toString('hex')}`);
 }
 
 export async function draftOf(

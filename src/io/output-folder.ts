@@ -5,10 +5,10 @@ import { ChertError, messageOf } from '../core/errors';
 import { onExit } from '../core/exit';
 import type { Destination } from '../plan/formats';
 import type { Stores } from '../plan/stores';
-import { type Draft, draftOf, type Folders, type WritableFileSystem } from './file-system';
+import { type Draft, draftOf, type Folders, type ObjectStore, type WritableFileSystem } from './file-system';
 import { writableSystemOf } from './file-systems';
 import { inParallel } from './in-parallel';
-import { SUCCESS } from './part-name';
+import { isPartOf, SUCCESS } from './part-name';
 import { addressOf, childOf, nameOf, parentOf, systemOf } from './paths';
 
 export interface OutputFolder {
@@ -29,9 +29,12 @@ export async function checkFree({ path, overwrite, stores }: OutputRequest): Pro
   const system = writableSystemOf(path, stores);
   if (/^\/?$/.test(addressOf(path).key))
     throw new ChertError('BAD_ARGUMENT', `${path} is the root of its store. Write to a folder within it.`);
-  const found = (await system.stat(path)) !== undefined;
-  if (found && !overwrite) throw taken(path);
-  return found;
+  const found = await system.stat(path);
+  const refuse = (why: string): ChertError => new ChertError('OUTPUT_EXISTS', `${path} ${why}`);
+  if (found && !overwrite) throw refuse('already exists. Choose another path, or pass { overwrite: true }.');
+  if (found?.isFolder === false && !system.folders)
+    throw refuse('is a file, and only a folder can be overwritten in S3. Remove it, or choose another path.');
+  return found !== undefined;
 }
 
 /** `inputs` are the files that the job reads, which an overwrite must not destroy. */
@@ -39,7 +42,7 @@ export async function openOutput(request: OutputRequest, inputs: Iterable<string
   const system = writableSystemOf(request.path, request.stores);
   const replacing = await checkFree(request);
   if (replacing) await checkReplaceable(system, request.path, inputs);
-  if (!system.folders) return new PublishedInPlace(system, request.path, replacing);
+  if (!system.folders) return new PublishedInPlace(system as ObjectStore, request.path, replacing);
   return new RenamedIntoPlace(system, system.folders, request).opened();
 }
 
@@ -108,62 +111,92 @@ class RenamedIntoPlace implements OutputFolder {
  */
 class PublishedInPlace implements OutputFolder {
   readonly destination: Destination;
+  private readonly marker: string;
+  private readonly unpublished = new Set<Draft>();
+  /** Also the files whose answer never came, as they may have got through. */
+  private readonly mine = new Set<string>();
+  /** Set once another job is seen to write here. Its drafts may have the same names as this one's. */
+  private contested = false;
 
   constructor(
-    private readonly system: WritableFileSystem,
+    private readonly store: ObjectStore,
     private readonly path: string,
     private readonly replacing: boolean,
   ) {
     this.destination = { folder: path, scratch: path, suffix: replacing ? `-${uniqueName()}` : '' };
+    this.marker = childOf(path, SUCCESS);
   }
 
   async commit(winners: readonly Draft[]): Promise<void> {
-    const { system, path } = this;
-    if (!this.replacing && (await system.stat(path))) throw taken(path);
-    const old = this.replacing ? await this.contents() : [];
-    const marker = childOf(path, SUCCESS);
-    /** Also those whose answer never came, as they may have got through. */
-    const mine = new Set<string>();
+    const { store, path, marker } = this;
+    for (const draft of winners) this.unpublished.add(draft);
+    if (!this.replacing && (await store.stat(path))) throw this.lostToAnother();
+    const old = new Set(this.replacing ? await this.contents() : []);
+    const wasMarked = old.delete(marker);
     try {
-      if (old.includes(marker)) await system.remove(marker);
-      await inParallel(winners, async (draft) => {
-        mine.add(draft.path);
-        if ((await system.publish(draft)) === 'published') return;
-        mine.delete(draft.path);
-        throw taken(path);
-      });
-      if (!this.replacing) await markSuccess(system, path, path);
+      if (wasMarked) await store.remove(marker);
+      // The first goes alone, so that two jobs with the same names can't each take some.
+      for (const some of [winners.slice(0, 1), winners.slice(1)])
+        await inParallel(some, (draft) => this.publish(draft));
+      const isKnown = (file: string): boolean => file === marker || old.has(file) || this.mine.has(file);
+      if (!(await this.contents()).every(isKnown)) throw this.lostToAnother();
+      if (!this.replacing) return await markSuccess(store, path, path);
     } catch (error) {
-      await this.rollBack([...mine], old.includes(marker), error);
+      await this.rollBack(wasMarked, error);
       throw error;
     }
-    if (!this.replacing) return;
-    await inParallel(
-      old.filter((file) => file !== marker),
-      (file) => system.remove(file),
-    );
-    await markSuccess(system, path, path);
+    await this.replace([...old]);
   }
 
-  close(): Promise<void> {
-    return this.system.discardDrafts(this.path);
+  async close(): Promise<void> {
+    await inParallel([...this.unpublished], (draft) => this.store.discard(draft));
+    if (!this.contested || this.replacing)
+      await this.store.discardAll(this.path, (name) => isPartOf(this.destination, name));
+  }
+
+  private async publish(draft: Draft): Promise<void> {
+    this.mine.add(draft.path);
+    const outcome = await this.store.publish(draft);
+    this.unpublished.delete(draft);
+    if (outcome === 'published') return;
+    this.mine.delete(draft.path);
+    throw this.lostToAnother();
+  }
+
+  private lostToAnother(): ChertError {
+    this.contested = true;
+    return new ChertError(
+      'OUTPUT_EXISTS',
+      `Another job wrote to ${this.path} while this one ran. Give each its own folder.`,
+    );
   }
 
   private async contents(): Promise<string[]> {
-    const entry = await this.system.stat(this.path);
-    if (entry?.isFolder !== false) return ((await this.system.listAll?.(this.path)) ?? []).map(({ path }) => path);
-    const message = `${this.path} is a file, and only a folder can be overwritten in S3. Remove it, or choose another path.`;
-    throw new ChertError('OUTPUT_EXISTS', message);
+    return (await this.store.listAll(this.path)).map(({ path }) => path);
   }
 
-  private async rollBack(published: readonly string[], wasMarked: boolean, cause: unknown): Promise<void> {
+  private async replace(old: readonly string[]): Promise<void> {
     try {
-      await inParallel(published, (file) => this.system.remove(file));
-      if (wasMarked) await markSuccess(this.system, this.path, this.path);
+      await inParallel(old, (file) => this.store.remove(file));
+      await markSuccess(this.store, this.path, this.path);
+    } catch (error) {
+      const state = `The new output is whole, in the files named ${this.pattern}. Remove any others from ${this.path}.`;
+      throw new ChertError('STORAGE_FAILED', `${messageOf(error)} ${state}`, { cause: error });
+    }
+  }
+
+  private async rollBack(wasMarked: boolean, cause: unknown): Promise<void> {
+    try {
+      await inParallel([...this.mine], (file) => this.store.remove(file));
+      if (wasMarked) await markSuccess(this.store, this.path, this.path);
     } catch {
-      const left = `Files named part-*${this.destination.suffix}* may be left in ${this.path}: remove them.`;
+      const left = `Files named ${this.pattern} may be left in ${this.path}: remove them.`;
       throw new ChertError('STORAGE_FAILED', `${messageOf(cause)} ${left}`, { cause });
     }
+  }
+
+  private get pattern(): string {
+    return `part-*${this.destination.suffix}*`;
   }
 }
 
@@ -173,10 +206,6 @@ export async function markSuccess(system: WritableFileSystem, folder: string, sc
 
 function uniqueName(): string {
   return randomBytes(6).toString('hex');
-}
-
-function taken(path: string): ChertError {
-  return new ChertError('OUTPUT_EXISTS', `${path} already exists. Choose another path, or pass { overwrite: true }.`);
 }
 
 async function checkReplaceable(system: WritableFileSystem, path: string, inputs: Iterable<string>): Promise<void> {

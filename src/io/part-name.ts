@@ -9,6 +9,11 @@ export function partName(partition: number): string {
   return `part-${String(partition).padStart(5, '0')}`;
 }
 
+/** Whether `partPath` gives such a name for this destination. */
+export function isPartOf({ suffix }: Destination, name: string): boolean {
+  return /^part-\d+([^.]*)/.exec(name)?.[1] === suffix;
+}
+
 export function partPath({ folder, suffix }: Destination, partition: number, { kind, compression }: Writing): string {
   const packed = compression === 'gzip' && kind !== 'parquet' ? '.gz' : '';
   return childOf(folder, partName(partition) + suffix + EXTENSIONS[kind] + packed);

@@ -2,6 +2,8 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { draftOf } from '../../src/io/file-system';
 import { fileSystemOf } from '../../src/io/file-systems';
 import { listFiles } from '../../src/io/list-files';
+import { openOutput } from '../../src/io/output-folder';
+import { partPath } from '../../src/io/part-name';
 import { bytesOf, put, storesFor, testReading, testWriting } from '../io/file-system-suite';
 import { withContext } from '../support/contexts';
 import { chert } from '../support/processes';
@@ -101,6 +103,64 @@ test('a commit that fails halfway leaves no output, or the old output whole', ()
     await expect(sc.textFile(out).saveAsTextFile(out.replace('s3:', 's3a:'), { overwrite: true })).rejects.toThrow(
       /this job reads/,
     );
+  }));
+
+describe('a job that commits in the middle of another', () => {
+  afterEach(() => jest.restoreAllMocks());
+
+  /** Writes two drafts, and gives the function that commits them. */
+  async function drafted(path, overwrite, word) {
+    const output = await openOutput({ path, overwrite, stores: storesFor(conf) }, []);
+    const draft = (n) => draftOf(system(), partPath(output.destination, n, { kind: 'lines' }), '', Buffer.from(word));
+    const drafts = [await draft(0), await draft(1)];
+    return () => output.commit(drafts).finally(() => output.close());
+  }
+
+  /** Runs `second` whole just before `first` publishes its last file. Gives how each ended, and what the folder holds. */
+  async function interleaved(out, overwrite) {
+    const [first, second] = [await drafted(out, overwrite, 'first'), await drafted(out, overwrite, 'second')];
+    const outcomeOf = (commit) =>
+      commit().then(
+        () => 'won',
+        ({ message }) => message,
+      );
+    const publish = system().publish.bind(system());
+    let other;
+    jest
+      .spyOn(system(), 'publish')
+      .mockImplementationOnce(publish)
+      .mockImplementationOnce(async (draft) => {
+        other = await outcomeOf(second);
+        return publish(draft);
+      });
+    const outcomes = [await outcomeOf(first), other];
+    const files = await Promise.all((await system().listAll(out)).map((file) => bytesOf(system(), file)));
+    return [outcomes, files.map(String), await uploadsIn(out)];
+  }
+
+  const LOST = expect.stringMatching(/^Another job wrote to/);
+
+  test("loses, and leaves the other's drafts alone", async () => {
+    expect(await interleaved(folder(), false)).toEqual([['won', LOST], ['', 'first', 'first'], []]);
+  });
+
+  test('never mixes its files with those of another overwrite', async () => {
+    const out = folder();
+    await put(system(), `${out}/part-00000`, 'old');
+    expect(await interleaved(out, true)).toEqual([[LOST, 'won'], ['', 'second', 'second'], []]);
+  });
+});
+
+test('an overwrite that cannot remove the old files says which are new, and a file is refused before the job runs', () =>
+  inJob(async (sc) => {
+    const out = folder();
+    await put(system(), `${out}/old`, 'old');
+    await expect(sc.range(1).saveAsTextFile(`${out}/old`, { overwrite: true })).rejects.toThrow(/is a file/);
+    proxy.spoil(1, /^DELETE.*old/, DENIED);
+    await expect(sc.range(1).saveAsTextFile(out, { overwrite: true })).rejects.toThrow(
+      /AccessDenied.*new output is whole/,
+    );
+    expect(await namesIn(out)).not.toContain('_SUCCESS');
   }));
 
 test('the empty objects that consoles make for folders are no files', async () => {

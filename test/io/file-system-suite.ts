@@ -166,6 +166,26 @@ export function testWriting(store) {
     });
   });
 
+  test('commits only the copy that won when a straggler is run twice', async () => {
+    const folder = await folderWith({ other: '' });
+    const conf = { 'chert.speculation': true, 'chert.speculation.quantile': 0.5, 'chert.speculation.multiplier': 1 };
+    await withContext('local[2]', { ...store().conf, ...conf }, async (sc) => {
+      await sc
+        .range(0, 2, 1, 2)
+        .mapPartitions(async function* ([n]) {
+          const { attemptNumber } = TaskContext.get();
+          yield `${n} by attempt ${attemptNumber}`;
+          if (n === 1 && attemptNumber === 0) await new Promise((resolve) => setTimeout(resolve, 1e6));
+        })
+        .saveAsTextFile(`${folder}/out`);
+      expect(await sc.textFile(`${folder}/out`).collect()).toEqual(['0 by attempt 0', '1 by attempt 1']);
+    });
+    expect([await names(folder), await names(`${folder}/out`)]).toEqual([
+      ['other', 'out'],
+      ['_SUCCESS', 'part-00000', 'part-00001'],
+    ]);
+  });
+
   test('replaces a folder only when told to, only once the job is done, and never its own input', async () => {
     const out = `${await folderWith({ 'out/part-00000': 'old\n', 'out/part-00007': 'older\n', 'out/_SUCCESS': '' })}/out`;
     await inJob(async (sc) => {

@@ -1,10 +1,10 @@
 // HDFS, through its HTTP interface. Drafts are hidden files, and are published by a rename, which never replaces.
-import { randomBytes } from 'node:crypto';
 import type { FileEntry } from '../../plan/splits';
 import type { Stores } from '../../plan/stores';
 import {
   changedWhileRead,
   type Draft,
+  draftPathIn,
   type Entry,
   type Folders,
   type Placement,
@@ -12,13 +12,10 @@ import {
   type Upload,
   type WritableFileSystem,
 } from '../file-system';
-import { inParallel } from '../in-parallel';
 import { addressOf, childOf } from '../paths';
 import { HdfsClient } from './hdfs-client';
 import { begin } from './http-client';
 import { resuming } from './retries';
-
-const DRAFT_PREFIX = '.draft-';
 
 interface Status {
   readonly pathSuffix: string;
@@ -100,7 +97,7 @@ export class HdfsFileSystem implements WritableFileSystem {
 
   /** One long request, which is not retried: the bytes are not kept, and the task's next attempt makes them again. */
   async draft(path: string, scratch: string): Promise<Upload> {
-    const token = childOf(scratch, DRAFT_PREFIX + randomBytes(9).toString('hex'));
+    const token = draftPathIn(scratch);
     const address = await this.client.uploadAddress(token, { op: 'CREATE' });
     const headers = { 'content-type': 'application/octet-stream' };
     const { request, response } = begin(address, { method: 'PUT', headers, agent: false });
@@ -146,10 +143,6 @@ export class HdfsFileSystem implements WritableFileSystem {
     await this.remove(token);
     if (await this.stat(path)) return 'taken';
     throw storeFailure('write', path, 'its draft or its folder has gone');
-  }
-
-  async discardDrafts(folder: string): Promise<void> {
-    await inParallel(await this.list(folder, (name) => name.startsWith(DRAFT_PREFIX)), ({ path }) => this.remove(path));
   }
 
   async remove(path: string): Promise<void> {

@@ -1,5 +1,4 @@
 // The files of this machine.
-import { randomBytes } from 'node:crypto';
 import { closeSync, existsSync, linkSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { mkdir, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
 import { ChertError, codeOf } from '../../core/errors';
@@ -8,6 +7,7 @@ import type { Stores } from '../../plan/stores';
 import {
   changedWhileRead,
   type Draft,
+  draftPathIn,
   type Entry,
   type Folders,
   storeFailure,
@@ -17,7 +17,6 @@ import {
 import { childOf, NOT_SHARED } from '../paths';
 
 const READ_BYTES = 1 << 18;
-const DRAFT_PREFIX = '.draft-';
 
 /** Reading and writing are synchronous underneath, which is how task threads call them. */
 export class LocalFileSystem implements WritableFileSystem {
@@ -71,11 +70,6 @@ export class LocalFileSystem implements WritableFileSystem {
     return promised(() => publishLocal(draft));
   }
 
-  async discardDrafts(folder: string): Promise<void> {
-    const names = await readdir(folder).catch(failing('list', folder));
-    for (const name of names) if (name.startsWith(DRAFT_PREFIX)) await this.remove(childOf(folder, name));
-  }
-
   remove(path: string): Promise<void> {
     return rm(path, { recursive: true, force: true, maxRetries: 3 }).catch(failing('remove', path));
   }
@@ -108,7 +102,7 @@ export class LocalDraft {
     scratch: string,
     private readonly stores: Stores,
   ) {
-    this.token = childOf(scratch, DRAFT_PREFIX + randomBytes(9).toString('hex'));
+    this.token = draftPathIn(scratch);
     this.file = guarded('write in', scratch, stores, () => openSync(this.token, 'wx'));
   }
 

@@ -68,8 +68,12 @@ export class S3Upload implements Upload {
   }
 }
 
-export async function completeUpload(client: S3, { path, token }: Draft): Promise<'published' | 'taken'> {
-  const { uploadId, mark, tags } = JSON.parse(token) as Token;
+export function tokenOf({ token }: Draft): Token {
+  return JSON.parse(token) as Token;
+}
+
+export async function completeUpload(client: S3, draft: Draft): Promise<'published' | 'taken'> {
+  const [{ path }, { uploadId, mark, tags }] = [draft, tokenOf(draft)];
   const Parts = tags.map((ETag, index) => ({ ETag, PartNumber: index + 1 }));
   const request = { ...objectAt(path), UploadId: uploadId, MultipartUpload: { Parts } };
   try {

@@ -3,14 +3,14 @@ import type { Readable } from 'node:stream';
 import type { ListObjectsV2CommandOutput, S3 } from '@aws-sdk/client-s3';
 import type { FileEntry } from '../../plan/splits';
 import type { Stores } from '../../plan/stores';
-import { changedWhileRead, type Draft, type Entry, type Upload, type WritableFileSystem } from '../file-system';
+import { changedWhileRead, type Draft, type Entry, type ObjectStore, type Upload } from '../file-system';
 import { inParallel } from '../in-parallel';
 import { childOf, nameOf } from '../paths';
 import { resuming } from './retries';
 import { createClient, failing, objectAt, statusOf } from './s3-client';
-import { abortUpload, completeUpload, S3Upload } from './s3-upload';
+import { abortUpload, completeUpload, S3Upload, tokenOf } from './s3-upload';
 
-export class S3FileSystem implements WritableFileSystem {
+export class S3FileSystem implements ObjectStore {
   private readonly client: S3;
 
   constructor(private readonly stores: Stores) {
@@ -75,7 +75,11 @@ export class S3FileSystem implements WritableFileSystem {
     return completeUpload(this.client, draft);
   }
 
-  async discardDrafts(folder: string): Promise<void> {
+  discard(draft: Draft): Promise<void> {
+    return abortUpload(this.client, draft.path, tokenOf(draft).uploadId);
+  }
+
+  async discardAll(folder: string, wanted: (name: string) => boolean): Promise<void> {
     const [{ Bucket }, Prefix] = [objectAt(folder), prefixOf(folder)];
     for (let markers = {}; ;) {
       const page = await this.client
@@ -87,7 +91,7 @@ export class S3FileSystem implements WritableFileSystem {
       }));
       // Those in a subfolder are another job's.
       await inParallel(
-        drafts.filter(({ name }) => !name.includes('/')),
+        drafts.filter(({ name }) => !name.includes('/') && wanted(name)),
         ({ name, UploadId }) => abortUpload(this.client, childOf(folder, name), UploadId),
       );
       if (!page.IsTruncated) return;

@@ -4,7 +4,14 @@ import { createServer, request as forward } from 'node:http';
 
 export async function startProxy(target) {
   const proxy = { requests: [], fault: () => undefined, rewrite: (url) => url };
+  let completions = Promise.resolve();
   const server = createServer((request, response) => {
+    if (!/^POST.*uploadId/.test(`${request.method} ${request.url}`)) return relay(request, response);
+    // S3 checks a condition and writes in one step, and moto in two. So uploads are completed one at a time.
+    const closed = new Promise((resolve) => response.once('close', resolve));
+    completions = completions.then(() => (relay(request, response), closed));
+  });
+  function relay(request, response) {
     const { method, url, headers } = request;
     proxy.requests.push({ method, url, headers });
     const fault = proxy.fault(request);
@@ -19,7 +26,7 @@ export async function startProxy(target) {
       answer.once('data', (chunk) => (answer.destroy(), response.write(chunk, () => response.socket.end())));
     });
     request.pipe(onward.on('error', () => response.destroy()));
-  });
+  }
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return Object.assign(proxy, {
     endpoint: `http://127.0.0.1:${server.address().port}`,
