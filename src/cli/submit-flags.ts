@@ -1,10 +1,11 @@
 // The flags of `chert submit`, and the settings that they stand for.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { ChertError, messageOf } from '../core/errors';
+import { ChertError } from '../core/errors';
 import type { Conf, Submitted } from '../core/settings/settings';
 import { duration } from '../core/settings/values';
 import { absolutePaths } from '../io/paths';
+import { readProperties } from './properties-file';
 
 export interface SubmitFlags {
   readonly master?: string;
@@ -109,25 +110,4 @@ export function submittedBy(flags: SubmitFlags): Submitted {
 function lastOfEach(entries: [string, Conf[string]][]): Conf {
   const byName = new Map(entries.map((entry) => [entry[0].replace(/^spark\./, 'chert.'), entry]));
   return Object.fromEntries(byName.values());
-}
-
-function readProperties(file: string): Conf {
-  let bytes: Buffer;
-  try {
-    bytes = readFileSync(file);
-  } catch (error) {
-    throw new ChertError('BAD_SETTING', `Can't read the properties file: ${messageOf(error)}`, { cause: error });
-  }
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
-  const lines = new TextDecoder(encoding).decode(bytes).split(/\r\n?|\n/);
-  const entries = lines.flatMap((line, index): [string, string][] => {
-    if (/^\s*($|[#!])/.test(line)) return [];
-    const match = /^\s*([\w.-]+)(?:\s*[=:]\s*|\s+)([^\s\uFFFD][^\uFFFD]*?)\s*$/.exec(line);
-    if (match) return [[match[1], match[2]]];
-    throw new ChertError(
-      'BAD_SETTING',
-      `${file}:${index + 1} is not a setting. Write name=value, and save the file as UTF-8.`,
-    );
-  });
-  return Object.fromEntries(entries);
 }
