@@ -128,12 +128,15 @@ describe('csvFile', () => {
 
   test('warns of what it took for a title, of numbers that one word turns to text, and of what it skipped', async () => {
     const source = `import { Context } from 'chert'; await new Context({ master: 'local' }).csvFile('a.csv', { malformed: 'skip' }).count();`;
-    const { code, stderr } = await submit(source, [], [], { 'a.csv': 'Report\nn,zip\n1,1\n2,2\nn/a,007\nshort\n' });
+    const { code, stderr } = await submit(source, [], [], {
+      'a.csv': 'Report\nn,zip,fee\n1,1,$1.50\n2,2,$2\nn/a,007,$3\nshort\n',
+    });
     expect([code, stderr.trim().split('\n')]).toEqual([
       0,
       [
         /took line 2 as the header.*skipLines/,
         /column n is mostly numbers.*'n\/a'.*nullValue/,
+        /column fee .* text because of '\$1.50'. Convert it/,
         /Skipped 1 malformed.*a.csv, line 6/,
       ].map((words) => expect.stringMatching(words)),
     ]);

@@ -12,6 +12,8 @@ import { ALL, BOOLEAN, COMMA, DATE, EMPTY, NO_COMMA, POINT, UNMARKED } from './c
 import type { RangeSurvey } from './reader';
 
 const log = createLogger('read');
+/** A number with a currency or a percent sign, or in an accountant's brackets. */
+const AMOUNT = /^\s*(-?\p{Sc}\s?-?\d[\d.,]*|-?\d[\d.,]*\s?[\p{Sc}%]|\(\d[\d.,]*\))\s*$/u;
 
 /** Gives a survey for each range of the splits, in order. */
 export type Surveyor = (splits: readonly FileSplit[]) => Promise<(RangeSurvey | null)[]>;
@@ -154,10 +156,15 @@ function inferred(name: string, seen: Evidence, habits: Habits): CsvColumn {
 
 /** Adding up such a column would join strings. One that is text for the sake of `007` or a long id is meant to be. */
 function warnOfStrayText(name: string, { lead, word }: Evidence): void {
-  if (!word || lead <= 0 || /^[-+]?\d+$/.test(word.cell)) return;
+  if (!word || /^[-+]?\d+$/.test(word.cell)) return;
+  const isAmount = AMOUNT.test(word.cell);
+  if (lead <= 0 && !isAmount) return;
+  const remedy = isAmount
+    ? 'Convert it in a map.'
+    : 'Name that in { nullValue } if it marks a missing value, pass { skipLines } if it is part of the header, or convert it in a map.';
   log.warn(
     `${shown(word.path)}: column ${name} is mostly numbers, but is read as text because of ${preview(word.cell)}. ` +
-      "Name that in { nullValue } if it marks a missing value, or give the column's type in { schema }.",
+      `${remedy} To keep the text without this warning, pass { schema: { ${JSON.stringify(name)}: 'string' } }.`,
   );
 }
 
