@@ -106,6 +106,13 @@ describe('csvFile', () => {
     expect(await read({ [name(0)]: 'who\nada\n', [name(1)]: 'who\n' })).toEqual([{ who: 'ada' }]);
   });
 
+  test('names a quote that is never closed, in a file larger than the memory of its task', () =>
+    withContext('local-cluster[1,1,256]', { 'chert.task.maxFailures': 1 }, async (small) => {
+      const path = fileWith('a.csv', 'a,b\n1,2\n"x,3\n');
+      appendFileSync(path, Buffer.alloc(150e6, `${'x'.repeat(997)},1\n`));
+      await expect(small.csvFile(path).count()).rejects.toThrow(/a.csv, line 3: a quote is not closed within 16 MB/);
+    }));
+
   test('refuses files with different columns', async () => {
     await expect(
       sc()

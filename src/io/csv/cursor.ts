@@ -3,6 +3,9 @@ import { MIB } from '../../core/settings/values';
 import { countBreaks, placeIn, positionAfter, type TextReader } from '../text/text-reader';
 import { CsvScanner, MAX_CELLS, type Outcome, type Punctuation } from './scanner';
 
+/** Of a record with line breaks. All this is held in search of a closing quote, which a broken file may never have. */
+const MAX_MULTILINE_BYTES = 16 * MIB;
+
 export interface Layout extends Punctuation {
   readonly multiline: boolean;
 }
@@ -11,6 +14,7 @@ export class CsvCursor {
   readonly scanner: CsvScanner;
   /** Of the current record. Unless it is `record`, the scanner's cells mean nothing. */
   outcome: Outcome = 'record';
+  private readonly reach: number;
   private recordStart = 0;
   /** The scanner's text starts this many lines after this position. */
   private origin = { position: 0, lines: 0 };
@@ -22,6 +26,7 @@ export class CsvCursor {
     private readonly layout: Layout,
   ) {
     this.scanner = new CsvScanner(layout);
+    this.reach = Math.min(MAX_MULTILINE_BYTES, reader.sizes.maxRecordBytes);
   }
 
   /** Whether the current record is the last of a block of text. */
@@ -66,9 +71,7 @@ export class CsvCursor {
       ? `If ${other}.`
       : "If quotes are plain text in this file, pass { quote: '' }.";
     if (this.outcome === 'stray') return `text follows a closing quote, or a quote is never closed. ${remedy}`;
-    const reach = this.layout.multiline
-      ? `${this.reader.sizes.maxRecordBytes / MIB} MB`
-      : 'its line, and multiline is false';
+    const reach = this.layout.multiline ? `${this.reach / MIB} MB` : 'its line, and multiline is false';
     return `a quote is not closed within ${reach}. ${remedy}`;
   }
 
@@ -98,10 +101,10 @@ export class CsvCursor {
     const { scanner, reader, recordStart } = this;
     let text = scanner.text.slice(recordStart);
     const had = text.length;
-    if (had > reader.sizes.maxRecordBytes) return false;
+    if (had > this.reach) return false;
     this.origin.lines += countBreaks(scanner.text, 0, recordStart);
     if (this.seam) this.seam.index -= recordStart;
-    while (text.length < Math.min(2 * had, reader.sizes.maxRecordBytes + 1)) {
+    while (text.length < Math.min(2 * had, this.reach + 1)) {
       let block = this.seam ? undefined : reader.next();
       if (block === undefined) {
         this.seam ??= { index: text.length, position: reader.position };
