@@ -1,9 +1,14 @@
+import { execFileSync } from 'node:child_process';
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
+import { join } from 'node:path';
 import { fileSystemOf } from '../../src/io/file-systems';
 import { withContext } from '../support/contexts';
-import { eventually } from '../support/processes';
+import { chert, eventually } from '../support/processes';
+import { folderWith } from '../support/scratch';
 import { bytesOf, storesFor, testReading } from './file-system-suite';
 
 const conf = { 'chert.io.maxAttempts': 3, 'chert.io.timeout': '5s' };
@@ -105,3 +110,20 @@ test('a task that waits for a silent server can be cancelled', () =>
     sc.cancelAllJobs();
     expect([await counting, await rdd.count()]).toEqual(['JOB_CANCELLED', 2]);
   }));
+
+test('HTTPS is read once the authority of its certificate is named', async () => {
+  const source = `import { Context } from 'chert'; console.log(await new Context().textFile(process.argv[2]).collect());`;
+  const cwd = folderWith({ 'job.ts': source });
+  const request =
+    'req -x509 -newkey ed25519 -nodes -keyout key -out cert -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
+  execFileSync('openssl', request.split(' '), { cwd, stdio: 'pipe' });
+  const [key, cert] = ['key', 'cert'].map((name) => readFileSync(join(cwd, name)));
+  const secure = createSecureServer({ key, cert }, ...server.listeners('request'));
+  await once(secure.listen(0, '127.0.0.1'), 'listening');
+  const url = put(`https://127.0.0.1:${secure.address().port}/secure`, 'one\ntwo\n');
+  const read = (env) => chert(['submit', 'job.ts', url], { cwd, env });
+  const [refused, trusted] = await Promise.all([read({}), read({ NODE_EXTRA_CA_CERTS: join(cwd, 'cert') })]);
+  secure.close().closeAllConnections();
+  expect(refused).toMatchObject({ code: 1, stderr: expect.stringMatching(/not trusted.*NODE_EXTRA_CA_CERTS/) });
+  expect(trusted).toMatchObject({ code: 0, stdout: "[ 'one', 'two' ]\n" });
+});
