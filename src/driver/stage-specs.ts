@@ -23,7 +23,10 @@ export function specOf(stage: Stage): LineageStageSpec {
       cachedRdds: () =>
         nodesOf(stage).flatMap((node) => (node.storage || node.checkpoint?.done === false ? node.id : [])),
       blocks: (partition) => inputsOf(stage, partition).blocks,
-      hosts: (partition) => ((placed ??= hasHosts(stage)) ? hostsOf(stage, partition) : []),
+      hosts(partition) {
+        placed ??= hasHosts(stage);
+        return placed ? hostsOf(stage, partition) : [];
+      },
       // A checkpoint must hold what the winner saw, and the loser could write last.
       mayRace: () => !nodesOf(stage).some((node) => node.checkpoint?.done === false),
     };
