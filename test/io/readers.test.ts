@@ -1,9 +1,10 @@
 // The readers as a job uses them. The files in fixtures/ were made by zstd and bzip2, from the lines of LINES.
 import { randomBytes } from 'node:crypto';
-import { readFileSync, truncateSync } from 'node:fs';
+import { appendFileSync, readFileSync, truncateSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { sharedContext } from '../support/contexts';
+import { sharedContext, withContext } from '../support/contexts';
 import { submit } from '../support/processes';
 import { folderWith } from '../support/scratch';
 
@@ -97,6 +98,21 @@ describe('csvFile', () => {
     ]);
   });
 
+  test("never takes the first record of Spark's output for a header", async () => {
+    const name = (n) => `part-0000${n}-1b2c-c000.csv`;
+    const read = (files, options) => sc().csvFile(folderWith(files), options).collect();
+    await expect(read({ [name(0)]: 'ada,x\nbob,y\n' })).rejects.toThrow(/all text and from Spark.*header: false/);
+    expect(await read({ [name(0)]: 'ada,x\n' }, { header: false })).toEqual([{ _c0: 'ada', _c1: 'x' }]);
+    expect(await read({ [name(0)]: 'who\nada\n', [name(1)]: 'who\n' })).toEqual([{ who: 'ada' }]);
+  });
+
+  test('names a quote that is never closed, in a file larger than the memory of its task', () =>
+    withContext('local-cluster[1,1,256]', { 'chert.task.maxFailures': 1 }, async (small) => {
+      const path = fileWith('a.csv', 'a,b\n1,2\n"x,3\n');
+      appendFileSync(path, Buffer.alloc(150e6, `${'x'.repeat(997)},1\n`));
+      await expect(small.csvFile(path).count()).rejects.toThrow(/a.csv, line 3: a quote is not closed within 16 MB/);
+    }));
+
   test('refuses files with different columns', async () => {
     await expect(
       sc()
@@ -119,12 +135,15 @@ describe('csvFile', () => {
 
   test('warns of what it took for a title, of numbers that one word turns to text, and of what it skipped', async () => {
     const source = `import { Context } from 'chert'; await new Context({ master: 'local' }).csvFile('a.csv', { malformed: 'skip' }).count();`;
-    const { code, stderr } = await submit(source, [], [], { 'a.csv': 'Report\nn,zip\n1,1\n2,2\nn/a,007\nshort\n' });
+    const { code, stderr } = await submit(source, [], [], {
+      'a.csv': 'Report\nn,zip,fee\n1,1,$1.50\n2,2,$2\nn/a,007,$3\nshort\n',
+    });
     expect([code, stderr.trim().split('\n')]).toEqual([
       0,
       [
         /took line 2 as the header.*skipLines/,
         /column n is mostly numbers.*'n\/a'.*nullValue/,
+        /column fee .* text because of '\$1.50'. Convert it/,
         /Skipped 1 malformed.*a.csv, line 6/,
       ].map((words) => expect.stringMatching(words)),
     ]);
@@ -145,6 +164,17 @@ test('key=value folders below the path are columns, each of one type', async () 
 });
 
 describe('fromSource', () => {
+  test('gives an executor first the partitions that prefer its machine', async () => {
+    const log = join(folderWith(), 'log');
+    const preferredLocations = (n) => [n === 2 ? hostname() : 'elsewhere'];
+    await withContext('local[1]', {}, (one) =>
+      one
+        .fromSource({ partitions: 3, read: (n) => [n], preferredLocations })
+        .foreach((n) => appendFileSync(log, String(n))),
+    );
+    expect(readFileSync(log, 'utf8')).toBe('201');
+  });
+
   test('reads partitions that are counted, listed or found later, with any kind of function', async () => {
     const counted = sc().fromSource({ partitions: 3, read: (n) => [n, n] });
     const listed = sc().fromSource({
