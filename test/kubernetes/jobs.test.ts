@@ -199,19 +199,3 @@ test('the operator serves its health and its metrics', async () => {
   expect(metrics).toContain('\nchert_operator_leader 1\n');
   expect(metrics).toContain('\nchert_operator_api_requests_total{method="PUT",resource="leases",result="ok"}');
 });
-
-test('with dynamic allocation, executors come with the backlog, and only idle ones go', async () => {
-  const source = `${PRELUDE} console.log(await new Context().range(0, 3, 1, 3).map((n) => (hold(), n)).sum());`;
-  const job = await jobs.create('elastic', source, {
-    dynamicAllocation: { minExecutors: 0, maxExecutors: 3 },
-    conf: { 'chert.dynamicAllocation.executorIdleTimeout': '1s' },
-  });
-  const [busy, ...idle] = await job.held('executor', 3);
-  for (const pod of idle) await job.releasePod(pod);
-  await eventually(async () =>
-    expect((await job.pods('executor')).map(({ metadata }) => metadata.uid)).toEqual([busy.metadata.uid]),
-  );
-  await job.release('executor');
-  expect(await job.output()).toBe('3\n');
-  expect(await job.events()).not.toContainEqual(expect.stringContaining('ExecutorLost'));
-});

@@ -65,7 +65,7 @@ test('when the leader is killed, running tasks go on, and a standby waits out th
   const standby = await startOperator();
 
   leader.process.kill('SIGKILL');
-  await jobs.kubectl(['delete', 'pod', lost.metadata.name]);
+  await job.kill(lost);
   expect((await job.held('executor', 2)).map(({ metadata }) => metadata.uid)).toContain(kept.metadata.uid);
   await job.release('executor', 2);
   const output = await job.output();
@@ -81,7 +81,7 @@ test('a lagging watch neither fails a healthy job nor brings surplus executors',
     conf: { 'chert.default.parallelism': '2' },
   });
   const [lost] = await job.held('executor', 2);
-  await jobs.kubectl(['delete', 'pod', lost.metadata.name]);
+  await job.kill(lost);
   await job.release('executor', 2);
   expect(await job.output()).toContain(SUM_OUTPUT);
   expect(count(link.writes, 'POST pods 201')).toBe(4);

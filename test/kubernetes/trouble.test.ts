@@ -76,7 +76,7 @@ describe('an executor', () => {
   test.concurrent('that is deleted is replaced, and its work redone', async () => {
     const job = await jobs.create('loses-one', HELD_IN_TASKS);
     const [lost] = await job.held('executor');
-    await jobs.kubectl(['delete', 'pod', lost.metadata.name]);
+    await job.kill(lost);
     await job.release('executor');
     expect(await job.output()).toContain(SUM_OUTPUT);
   });

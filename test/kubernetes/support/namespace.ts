@@ -121,6 +121,11 @@ export class Job {
     });
   }
 
+  /** Deletes a pod with the shortest grace period after which the kubelet still reports its end. */
+  async kill({ metadata }: Pod): Promise<void> {
+    await this.namespace.kubectl(['delete', 'pod', metadata.name, '--grace-period=1']);
+  }
+
   async patch(spec: JobSpec): Promise<void> {
     await api.request('PATCH', this.path, { body: { spec } });
   }

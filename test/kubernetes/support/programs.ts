@@ -1,13 +1,20 @@
 // Sources of small jobs.
 
-/** `hold()` blocks the thread that calls it until the test releases its pod, and gives the word that the test left. */
+/**
+ * `hold()` blocks the thread that calls it until the test releases its pod, and gives the word that the test left.
+ * `await pause()` waits likewise, and leaves a driver free to look after its executors.
+ */
 export const PRELUDE = `
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { Context } from 'chert';
+import { Context, TaskContext } from 'chert';
 function hold() {
   writeFileSync('/tmp/held', String(process.pid));
   while (!existsSync('/tmp/go')) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
   return readFileSync('/tmp/go', 'utf8');
+}
+async function pause() {
+  writeFileSync('/tmp/held', String(process.pid));
+  while (!existsSync('/tmp/go')) await new Promise((done) => setTimeout(done, 100));
 }
 `;
 
