@@ -8,8 +8,8 @@ import tseslint from 'typescript-eslint';
 const layers = [
   ['cli'],
   ['operator'],
-  ['ui'],
   ['api'],
+  ['ui'],
   ['driver'],
   ['executor'],
   ['rpc'],

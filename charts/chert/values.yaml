@@ -28,6 +28,26 @@ yieldAfterSeconds: 15
 #   ttlSecondsAfterFinished: 86400
 jobDefaults: {}
 
+podMonitor:
+  # Has the Prometheus operator scrape the operator and each job's driver, which then serves its metrics on this port.
+  enabled: false
+  port: 4041
+  labels: {}
+dashboard:
+  # A ConfigMap with a Grafana dashboard, labelled for Grafana's sidecar.
+  enabled: false
+  labels: { grafana_dashboard: '1' }
+
+history:
+  # A folder in S3 or HDFS. If it is set, jobs write their event logs there, and a history server shows them.
+  dir: ''
+  # How that server reaches the folder: settings, and the sources of variables such as AWS_ACCESS_KEY_ID.
+  conf: {}
+  envFrom: []
+  resources:
+    requests: { cpu: 50m, memory: 256Mi }
+    limits: { memory: 1Gi }
+
 crd:
   # The CRD belongs to one release. Turn this off in any further release in the same cluster.
   install: true

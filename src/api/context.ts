@@ -4,10 +4,11 @@ import { isMainThread, workerData } from 'node:worker_threads';
 import { noteJobStart } from '../closure/program';
 import { NOT_SHIPPABLE } from '../closure/shipping-hooks';
 import { ChertError } from '../core/errors';
-import { type Conf, resolveSettings, submittedFiles } from '../core/settings/settings';
+import { type Conf, describeSettings, resolveSettings, submittedFiles } from '../core/settings/settings';
 import { Engine } from '../driver/engine';
 import { absolutePath } from '../io/paths';
 import { derive } from '../plan/lineage';
+import { Monitor } from '../ui/monitor';
 import { type Accumulator, CollectionAccumulator, DoubleAccumulator, LongAccumulator, register } from './accumulators';
 import { Call } from './arguments';
 import { Broadcast } from './broadcast';
@@ -42,6 +43,8 @@ let latest: Context | undefined;
 export class Context {
   readonly appName: string;
   readonly master: string;
+  /** The address of the web UI, or `undefined` if there is none. */
+  readonly uiWebUrl: string | undefined;
   /** @internal */
   readonly engine: Engine;
 
@@ -56,10 +59,13 @@ export class Context {
       throw new ChertError('BAD_ARGUMENT', message);
     }
     noteJobStart();
-    const settings = resolveSettings(conf, { 'chert.app.name': appName, 'chert.master': master });
+    const confs = [conf, { 'chert.app.name': appName, 'chert.master': master }];
+    const settings = resolveSettings(...confs);
     this.appName = settings['app.name'];
     this.master = settings.master;
-    this.engine = new Engine(settings);
+    const monitor = new Monitor(settings, describeSettings(...confs));
+    this.engine = new Engine(settings, monitor);
+    this.uiWebUrl = monitor.open();
     for (const path of submittedFiles()) this.addFile(path);
     // eslint-disable-next-line @typescript-eslint/no-this-alias
     latest = this;
@@ -185,9 +191,11 @@ export class Context {
     this.engine.checkpoints.setFolder(absolutePath(this.call('setCheckpointDir').text('dirName', dirName)));
   }
 
-  /** Puts the actions that are called from now on in a group, or with `undefined` in none. */
-  setJobGroup(groupId: string | undefined, _description?: string): void {
-    this.engine.jobGroup = groupId === undefined ? undefined : this.call('setJobGroup').text('groupId', groupId);
+  /** Puts the actions that are called from now on in a group, or with `undefined` in none. The web UI shows both texts. */
+  setJobGroup(groupId: string | undefined, description?: string): void {
+    const call = this.call('setJobGroup');
+    this.engine.jobGroup = groupId === undefined ? undefined : call.text('groupId', groupId);
+    this.engine.jobDescription = description ? call.text('description', description) : undefined;
   }
 
   /** Rejects the group's running actions with `JOB_CANCELLED` and stops their tasks, also those in an endless loop. */

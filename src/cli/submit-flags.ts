@@ -34,6 +34,18 @@ export interface SubmitFlags {
 /** The code is that of timeout(1). */
 export const TIMED_OUT = { code: 124, message: 'The job is stopped, as its --timeout is over.' };
 
+/** Those of `addSubmitFlags` that only a job's file has a use for. */
+export const JOB_FLAGS = [
+  '--deploy-mode',
+  '--class',
+  '--timeout',
+  '--supervise',
+  '--no-wait',
+  '--dry-run',
+  '--driver-memory',
+  '--driver-cores',
+];
+
 export function addSubmitFlags(command: Command): Command {
   return command
     .option(
@@ -74,7 +86,7 @@ function parseTimeout(text: string): number {
   return ms;
 }
 
-function addSetting(text: string, earlier: Conf = {}): Conf {
+export function addSetting(text: string, earlier: Conf = {}): Conf {
   const at = text.indexOf('=');
   if (at <= 0) throw new InvalidArgumentError('Write it as name=value, such as chert.task.maxFailures=2.');
   return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };

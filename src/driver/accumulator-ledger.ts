@@ -3,10 +3,14 @@
 // A piece is one partition of a stage, or of a cached or checkpointed RDD. Its updates wait here until a job that needed
 // it ends, and a later attempt replaces an earlier one's, so what counts is what the result was made from.
 import type { FrameCodec } from '../codec/frames';
+import { preview } from '../core/preview';
 import { prefixOf } from '../plan/block-names';
 import type { Update } from '../task/tally';
+import type { Observer } from './events';
 
 export interface Mergeable {
+  readonly name: string | undefined;
+  readonly value: unknown;
   merge(other: never): void;
 }
 
@@ -17,7 +21,10 @@ export class AccumulatorLedger {
   /** The pieces that have been counted, by their prefix. */
   private readonly counted = new Map<string, Set<string>>();
 
-  constructor(private readonly codec: FrameCodec) {}
+  constructor(
+    private readonly codec: FrameCodec,
+    private readonly observer: Observer,
+  ) {}
 
   get hasPending(): boolean {
     return this.pending.size > 0;
@@ -42,13 +49,16 @@ export class AccumulatorLedger {
       this.pending.delete(piece);
       this.counted.set(prefixOf(piece), (this.counted.get(prefixOf(piece)) ?? new Set<string>()).add(piece));
     }
-    for (const [, { updates }] of due) {
-      for (const [id, copy] of this.codec.decodeValue(updates) as Update[])
-        this.accumulators
-          .get(id)
-          ?.deref()
-          ?.merge(copy as never);
+    const named = new Map<string, [number, Mergeable]>();
+    for (const [, { stage, updates }] of due) {
+      for (const [id, copy] of this.codec.decodeValue(updates) as Update[]) {
+        const accumulator = this.accumulators.get(id)?.deref();
+        accumulator?.merge(copy as never);
+        if (accumulator?.name !== undefined) named.set(`${stage} ${id}`, [stage, accumulator]);
+      }
     }
+    for (const [stage, { name = '', value }] of named.values())
+      this.observer.note({ kind: 'accumulated', stage, name, value: preview(value) });
   }
 
   /** These pieces were made from data that has been rolled back. */

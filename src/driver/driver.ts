@@ -4,17 +4,19 @@ import { FrameCodec } from '../codec/frames';
 import { ChertError } from '../core/errors';
 import { createLogger } from '../core/log';
 import type { Settings } from '../core/settings/settings';
-import { prefixOf, rddPrefix, shufflePrefix } from '../plan/block-names';
+import { isCached, prefixOf, rddPrefix, shufflePrefix } from '../plan/block-names';
 import type { ClassMessage, ExecutorMessage, Failed, Succeeded } from '../rpc/messages';
 import type { Command, Event, TaskFailure } from '../scheduler/protocol';
 import { Scheduler } from '../scheduler/scheduler';
 import { AccumulatorLedger } from './accumulator-ledger';
 import { Broadcasts } from './broadcasts';
+import type { Observer } from './events';
 import { ExecutorPool, type Session } from './executor-pool';
 import type { ExecutorProvider } from './executor-provider';
 import { jobError } from './job-errors';
 import { type Frames, type JobRequest, JobTable } from './job-table';
 import { Launcher } from './launcher';
+import { Recorder } from './recorder';
 import { Replicator } from './replicator';
 import { Revisions } from './revisions';
 import { forgetSpec, type LineageStageSpec, specOf } from './stage-specs';
@@ -26,7 +28,7 @@ export type Release = Extract<Event, { kind: 'shuffleReleased' | 'cacheReleased'
 export class Driver {
   private readonly classes = new ClassRegistry((definition) => this.shareClass({ kind: 'class', ...definition }));
   readonly codec = new FrameCodec(this.classes);
-  readonly ledger = new AccumulatorLedger(this.codec);
+  readonly ledger: AccumulatorLedger;
   readonly revisions = new Revisions();
   readonly pool: ExecutorPool;
   readonly broadcasts: Broadcasts;
@@ -34,6 +36,7 @@ export class Driver {
   private readonly sharedClasses = new Set<string>();
   private readonly launcher: Launcher;
   private readonly replicator: Replicator;
+  private readonly recorder: Recorder;
   private readonly jobs: JobTable;
   private alarm: NodeJS.Timeout | undefined;
   /** Set once no job can run any more. */
@@ -43,23 +46,25 @@ export class Driver {
   constructor(
     settings: Settings,
     provider: ExecutorProvider,
+    private readonly observer: Observer,
     private readonly rolledBack: (prefix: string) => void,
   ) {
     this.scheduler = new Scheduler({
       maxFailures: settings['task.maxFailures'],
       localityWait: settings['locality.wait'],
       fair: settings['scheduler.mode'] === 'FAIR',
-      speculation:
-        settings.speculation === 'true'
-          ? { quantile: settings['speculation.quantile'], multiplier: settings['speculation.multiplier'] }
-          : undefined,
+      speculation: settings.speculation
+        ? { quantile: settings['speculation.quantile'], multiplier: settings['speculation.multiplier'] }
+        : undefined,
     });
     this.pool = new ExecutorPool(provider, settings, {
-      added: ({ id, cores, hosts }) => {
+      added: ({ id, cores, address, hosts }) => {
+        observer.note({ kind: 'executorAdded', executor: id, cores, address });
         this.handle({ kind: 'executorAdded', executor: id, cores, hosts });
         this.replicator.reviewAll();
       },
       lost: (session, reason) => {
+        observer.note({ kind: 'executorRemoved', executor: session.id, reason });
         this.handle({ kind: 'executorLost', executor: session.id, reason });
         this.forget(session);
       },
@@ -68,7 +73,9 @@ export class Driver {
       failed: (error) => this.refuseJobs(error),
       workload: () => this.scheduler.workload(),
     });
-    this.jobs = new JobTable(this.ledger, settings['driver.maxResultSize']);
+    this.ledger = new AccumulatorLedger(this.codec, observer);
+    this.recorder = new Recorder(this.scheduler, observer);
+    this.jobs = new JobTable(this.ledger, this.recorder, settings['driver.maxResultSize']);
     this.launcher = new Launcher(this.scheduler, this.pool, this.codec);
     this.broadcasts = new Broadcasts(this.pool);
     this.replicator = new Replicator(this.pool, this.scheduler.cache);
@@ -119,31 +126,38 @@ export class Driver {
     const isDropped = (block: string): boolean => session.dropping.includes(prefixOf(block));
     switch (message.kind) {
       case 'heartbeat':
-        return;
+        return this.observer.note({ ...message, kind: 'executorUsage', executor });
+      case 'printed':
+        return void (message.descriptor === 1 ? process.stdout : process.stderr).write(message.bytes);
       case 'leaving':
         return this.pool.leave(executor, true);
       case 'dropped':
         return void session.dropping.shift();
-      case 'adopted':
-        return this.handle({
-          ...message,
-          kind: 'blockMoved',
-          executor,
-          arrived: message.arrived && !isDropped(message.block),
-        });
-      case 'succeeded':
+      case 'adopted': {
+        const { block } = message;
+        const arrived = message.arrived && !isDropped(block);
+        if (arrived && isCached(block)) this.observer.note({ kind: 'blockStored', executor, block });
+        return this.handle({ kind: 'blockMoved', executor, block, arrived });
+      }
+      case 'succeeded': {
+        const metrics = { ...message.costs, shuffleWriteBytes: message.bytes };
+        this.observer.note({ kind: 'taskSucceeded', task: message.task, metrics });
         return this.handle({ ...message, kind: 'taskSucceeded' }, message);
+      }
       case 'failed':
         log.info(`Task ${message.task} failed on executor ${executor}: ${message.message}`);
+        this.recorder.taskFailed(message);
         return this.handle({ kind: 'taskFailed', task: message.task, failure: failureOf(message) });
       case 'updates':
         return this.ledger.note(message.block, message.stage, message.updates);
       case 'stored':
         if (this.broadcasts.settle(session, message.block, true) || isDropped(message.block)) return;
+        this.observer.note({ kind: 'blockStored', executor, block: message.block, bytes: message.bytes || undefined });
         this.handle({ kind: 'blockStored', executor, block: message.block });
         return this.replicator.stored(message);
       case 'evicted':
         if (this.broadcasts.settle(session, message.block, false)) return;
+        this.observer.note({ kind: 'blockEvicted', executor, block: message.block });
         return this.handle({ kind: 'blockEvicted', executor, block: message.block });
       case 'wantBroadcast':
         return this.broadcasts.want(session, message.id, message.offset);
@@ -166,9 +180,12 @@ export class Driver {
 
   private carryOut(command: Command, report: Succeeded | undefined): void {
     switch (command.kind) {
-      case 'launch':
-        return this.launcher.launch(command, command.spec as LineageStageSpec);
+      case 'launch': {
+        const spec = command.spec as LineageStageSpec;
+        return this.recorder.taskStarted(command, spec.stage, this.launcher.launch(command, spec));
+      }
       case 'kill':
+        this.observer.note({ kind: 'taskKilled', task: command.task });
         return this.pool.session(command.executor).link.send({ kind: 'kill', task: command.task });
       case 'accept':
         return this.accept(command, report as Succeeded);
@@ -180,9 +197,11 @@ export class Driver {
         return this.jobs.end(command.job, stage && jobError(command.failure, stage, this.codec));
       }
       case 'retireStage':
+        this.recorder.stageRetired((command.spec as LineageStageSpec).stage);
         forgetSpec(command.spec as LineageStageSpec);
         return this.launcher.retire(command.spec.id);
       case 'dropBlocks':
+        if (isCached(command.prefix)) this.observer.note({ kind: 'blocksDropped', prefix: command.prefix });
         this.launcher.drop(command.prefix);
         this.replicator.drop(command.prefix);
         if (command.stale) this.ledger.retract(command.prefix);
@@ -197,6 +216,7 @@ export class Driver {
         return this.pool.exclude(command.executor);
       case 'dismiss': {
         const session = this.pool.session(command.executor);
+        this.observer.note({ kind: 'executorRemoved', executor: session.id, reason: command.complaint });
         this.pool.dismiss(session, command.complaint);
         return this.forget(session);
       }

@@ -12,6 +12,7 @@ import { type Stores, storesOf } from '../plan/stores';
 import { Checkpoints } from './checkpoints';
 import { Cleaner } from './cleaner';
 import { Driver, type Release } from './driver';
+import type { LastingObserver } from './events';
 import { Layouts } from './layouts';
 import { createProvider } from './providers';
 import { Shipper } from './shipper';
@@ -19,6 +20,7 @@ import { Shipper } from './shipper';
 /** One action, which may run several jobs. It belongs to the job group that was set when it was called. */
 export interface Action extends Origin {
   readonly group: string | undefined;
+  readonly description: string | undefined;
   /** Orders actions and cancellations. */
   readonly serial: number;
 }
@@ -40,6 +42,7 @@ export class Engine {
   readonly stores: Stores;
   readonly cleaner = new Cleaner();
   jobGroup: string | undefined;
+  jobDescription: string | undefined;
   private readonly layouts: Layouts;
   private readonly watchedCaches = new WeakSet<Lineage>();
   private serial = 0;
@@ -47,12 +50,15 @@ export class Engine {
   private readonly cancellations = new Map<string | undefined, number>();
   private stopping: Promise<void> | undefined;
 
-  constructor(private readonly settings: Settings) {
+  constructor(
+    private readonly settings: Settings,
+    private readonly observer: LastingObserver,
+  ) {
     setLogLevel(settings['log.level']);
     const provider = createProvider(settings);
     this.stores = storesOf(settings, provider.sharesFiles);
     this.defaultParallelism = settings['default.parallelism'] ?? provider.cores;
-    this.driver = new Driver(settings, provider, (prefix) => this.checkpoints.restart(prefix));
+    this.driver = new Driver(settings, provider, observer, (prefix) => this.checkpoints.restart(prefix));
     this.checkpoints = new Checkpoints(this.driver.scheduler.cache, this.stores);
     this.shipper = new Shipper(this.driver.pool, provider.sharesFiles);
     this.layouts = new Layouts(settings['default.parallelism'], (stage) =>
@@ -70,7 +76,7 @@ export class Engine {
 
   /** Call it before the action first awaits. */
   begin({ call, site }: Origin): Action {
-    return { call, site, group: this.jobGroup, serial: this.serial++ };
+    return { call, site, group: this.jobGroup, description: this.jobDescription, serial: this.serial++ };
   }
 
   async layOut(root: Lineage): Promise<Layout> {
@@ -123,17 +129,22 @@ export class Engine {
   }
 
   stop(): Promise<void> {
-    return (this.stopping ??= this.driver.stop());
+    return (this.stopping ??= this.driver.stop().then(() => this.observer.close()));
   }
 
   private async runJob(action: Action, root: Lineage, options: RunOptions): Promise<unknown[]> {
-    const { call, site, group, serial } = action;
+    const { call, site, group, description, serial } = action;
     const layout = await this.prepare(action, root);
     await this.shipper.shipModules(root);
     for (const scope of [undefined, group]) if ((this.cancellations.get(scope) ?? -1) > serial) throw cancelled(scope);
     const partitions = options.partitions ?? Array.from({ length: layout.partitions }, (_, partition) => partition);
     const stage = { id: nextStageId(), call, site, root, rehearsal: options.rehearsal };
-    const results = await this.driver.run({ stage, partitions, group, revocable: !options.sideEffects });
+    const request = { stage, partitions, group, description, revocable: !options.sideEffects };
+    const results = await this.driver.run(request).catch(async (error: unknown) => {
+      // The process may exit on this error, and the failure is what its event log will be read for.
+      await this.observer.flush();
+      throw error;
+    });
     const records: unknown[] = [];
     for (const batch of this.driver.codec.decode(results.flat())) {
       const rows = rowsOf(batch);

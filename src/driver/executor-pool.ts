@@ -119,6 +119,7 @@ export class ExecutorPool {
       heartbeatMs: this.heartbeatMs,
       timeoutMs: Math.ceil(settings['network.timeout']),
       logLevel: settings['log.level'],
+      relaysOutput: !this.provider.sharesFiles,
     });
     for (const message of this.standing) link.send(message);
     log.info(`Executor ${id} has joined, with ${executor.cores} cores.`, { address });

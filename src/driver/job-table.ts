@@ -7,6 +7,7 @@ import { parentsFirst, type Stage } from '../plan/lineage';
 import { parentStages } from '../plan/stages';
 import { totalLength } from '../storage/blocks';
 import type { AccumulatorLedger } from './accumulator-ledger';
+import type { Recorder } from './recorder';
 
 const log = createLogger('driver');
 
@@ -18,6 +19,7 @@ export interface JobRequest {
   readonly partitions: readonly number[];
   readonly revocable: boolean;
   readonly group: string | undefined;
+  readonly description: string | undefined;
 }
 
 interface RunningJob {
@@ -35,6 +37,7 @@ export class JobTable {
 
   constructor(
     private readonly ledger: AccumulatorLedger,
+    private readonly recorder: Recorder,
     /** 0 for no limit. */
     private readonly maxResultBytes: number,
   ) {}
@@ -45,6 +48,7 @@ export class JobTable {
       this.jobs.set(id, { request, results: new Map(), resultBytes: 0, resolve, reject });
     });
     this.keepAlive.ref();
+    this.recorder.jobStarted(id, request);
     log.info(`Job ${id} has started: ${request.stage.call}, ${request.partitions.length} partitions.`);
     return { id, results };
   }
@@ -84,6 +88,7 @@ export class JobTable {
     }
     this.ledger.forget(shufflePrefix(job.request.stage.id));
     this.jobs.delete(id);
+    this.recorder.jobEnded(id, error);
     if (this.jobs.size === 0) this.keepAlive.unref();
     log.info(`Job ${id} has ${error ? 'failed' : 'finished'}.`);
   }

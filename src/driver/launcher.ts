@@ -5,6 +5,7 @@ import { inputsOf, planStage } from '../plan/stages';
 import type { BlockAddress, Locations } from '../rpc/messages';
 import type { Launch } from '../scheduler/protocol';
 import type { Scheduler } from '../scheduler/scheduler';
+import type { Locality } from './events';
 import type { ExecutorPool, Session } from './executor-pool';
 import type { LineageStageSpec } from './stage-specs';
 
@@ -17,7 +18,7 @@ export class Launcher {
     private readonly codec: FrameCodec,
   ) {}
 
-  launch({ task, executor, partition, attempt }: Launch, spec: LineageStageSpec): void {
+  launch({ task, executor, partition, attempt }: Launch, spec: LineageStageSpec): Locality {
     const session = this.pool.session(executor);
     this.sendPlan(session, spec);
     for (const parent of spec.parents()) this.sendLocations(session, parent.id);
@@ -32,6 +33,8 @@ export class Launcher {
       inputs: this.codec.encodeValue(inputs),
       elsewhere,
     });
+    const holders = this.scheduler.cache.preferredFor(blocks);
+    return holders.length === 0 ? 'any' : holders.includes(executor) ? 'local' : 'remote';
   }
 
   retire(stage: number): void {

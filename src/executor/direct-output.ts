@@ -17,13 +17,17 @@ function writeAll(descriptor: number, bytes: Buffer): void {
   }
 }
 
-export function useDirectOutput(): void {
+export function useDirectOutput(alsoTo: (descriptor: number, bytes: Buffer) => void): void {
   for (const [descriptor, stream] of [
     [1, process.stdout],
     [2, process.stderr],
   ] as const) {
     stream._writev = (writes, done): void => {
-      for (const { chunk, encoding } of writes) writeAll(descriptor, Buffer.from(chunk as string, encoding));
+      for (const { chunk, encoding } of writes) {
+        const bytes = Buffer.from(chunk as string, encoding);
+        writeAll(descriptor, bytes);
+        alsoTo(descriptor, bytes);
+      }
       done();
     };
   }

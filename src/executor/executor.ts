@@ -139,15 +139,31 @@ export class Executor {
   }
 
   private configure(configure: Configure): void {
-    const { storageFraction, shuffleFraction, maxResultBytes, heartbeatMs, logLevel } = configure;
+    const { storageFraction, shuffleFraction, maxResultBytes, heartbeatMs, logLevel, relaysOutput } = configure;
     const { memory, host } = this;
     setLogLevel(logLevel);
     host.address = configure.address;
     if (host.peers) host.peers.timeoutMs = configure.timeoutMs;
     this.store.cacheLimit = memory.usable * storageFraction;
     const taskMemory = (memory.usable * shuffleFraction) / this.options.cores;
-    this.setup.push({ kind: 'limits', taskMemory, maxValueBytes: memory.value, maxResultBytes, logLevel });
-    this.heartbeat = setInterval(() => this.link?.send({ kind: 'heartbeat' }), heartbeatMs).unref();
+    this.setup.push({
+      kind: 'limits',
+      taskMemory,
+      maxValueBytes: memory.value,
+      maxResultBytes,
+      logLevel,
+      relaysOutput,
+    });
+    this.heartbeat = setInterval(() => this.beat(), heartbeatMs).unref();
+  }
+
+  private beat(): void {
+    const { user, system } = process.cpuUsage();
+    this.link?.send({
+      kind: 'heartbeat',
+      residentBytes: process.memoryUsage.rss(),
+      cpuMs: Math.round((user + system) / 1000),
+    });
   }
 
   private launch(launch: Launch): void {

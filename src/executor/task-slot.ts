@@ -3,7 +3,6 @@ import { messageOf } from '../core/errors';
 import { mapOutputName } from '../plan/block-names';
 import { type BlockAddress, type ExecutorMessage, type Failed, type Launch, NO_BYTES } from '../rpc/messages';
 import { sizeOfBlock } from '../storage/blocks';
-import type { TaskOutput } from '../task/run-task';
 import { scratchPrefix } from '../task/task-scope';
 import { BlockReader, type BlockSources } from './block-reader';
 import type { PeerCopies } from './peer-copies';
@@ -58,7 +57,7 @@ export class TaskSlot {
   private receive(message: FromThread): void {
     const { running } = this;
     const { host } = this;
-    if (message.kind === 'class') return host.report(message);
+    if (message.kind === 'class' || message.kind === 'printed') return host.report(message);
     if (!running) return;
     switch (message.kind) {
       case 'read':
@@ -85,7 +84,7 @@ export class TaskSlot {
         return host.report({ kind: 'evicted', block: message.block });
       case 'done':
         if (running.killed) return this.end(running, failure(running.launch.task, 'The task was killed.', ''));
-        return this.end(running, this.register(running.launch, message.output));
+        return this.end(running, this.register(running.launch, message));
       case 'failed':
         return this.end(running, message);
     }
@@ -94,7 +93,15 @@ export class TaskSlot {
   private cache(running: Running, { name, rdd, block, level }: Extract<FromThread, { kind: 'cache' }>): void {
     const { useMemory, useDisk, replication } = level;
     running.reserved -= this.host.store.putCached(name, block, { rdd, useDisk });
-    this.host.report({ kind: 'stored', block: name, rdd, useMemory, useDisk, copies: replication });
+    this.host.report({
+      kind: 'stored',
+      block: name,
+      rdd,
+      useMemory,
+      useDisk,
+      copies: replication,
+      bytes: sizeOfBlock(block),
+    });
   }
 
   private async read(running: Running, id: number, query: BlockQuery): Promise<void> {
@@ -113,20 +120,12 @@ export class TaskSlot {
     return new BlockReader(host, [remote ?? { block, address: host.address }], 0);
   }
 
-  private register({ task, stage }: Launch, output: TaskOutput): ExecutorMessage {
-    const updates = output.updates ?? NO_BYTES;
-    if (output.kind === 'result')
-      return { kind: 'succeeded', task, frames: output.frames, checksum: 0, bytes: 0, updates };
+  private register({ task, stage }: Launch, { output, costs }: Extract<FromThread, { kind: 'done' }>): ExecutorMessage {
+    const success = { kind: 'succeeded', task, costs, updates: output.updates ?? NO_BYTES } as const;
+    if (output.kind === 'result') return { ...success, frames: output.frames, checksum: 0, bytes: 0 };
     try {
       this.host.store.put(mapOutputName(stage, task), output.block);
-      return {
-        kind: 'succeeded',
-        task,
-        frames: [],
-        checksum: output.checksum,
-        bytes: sizeOfBlock(output.block),
-        updates,
-      };
+      return { ...success, frames: [], checksum: output.checksum, bytes: sizeOfBlock(output.block) };
     } catch (error) {
       return failure(task, messageOf(error), '');
     }

@@ -14,11 +14,16 @@ import { LoadedStage } from '../task/loaded-stage';
 import { runTask, type TaskOutput } from '../task/run-task';
 import { TaskScope } from '../task/task-scope';
 import { useDirectOutput } from './direct-output';
+import { gcTimeSince } from './gc-clock';
 import { ThreadHost } from './thread-host';
 import type { Run, Setup, ThreadData, ToThread } from './thread-protocol';
 
 /** Less is quicker to copy. */
 const MIN_TRANSFERRED_BYTES = 4096;
+
+/** Of what one task prints. Nothing slows a task that prints faster than the driver can. */
+const MAX_RELAYED_BYTES = 1 << 20;
+const CUT_SHORT = Buffer.from("\nchert: A task has printed over 1 MB. The rest is only in its executor's log.\n");
 
 const main = parentPort as MessagePort;
 const data = workerData as ThreadData;
@@ -27,11 +32,13 @@ const host: ThreadHost = new ThreadHost(main, data, classes);
 const { codec } = host;
 const plans = new Map<number, { bytes: Uint8Array; loaded?: LoadedStage }>();
 let maxResultBytes = 0;
+let relaysOutput = false;
+let outputLeft = 0;
 
 function apply(setup: Setup): void {
   switch (setup.kind) {
     case 'limits':
-      ({ taskMemory: host.taskMemory, maxValueBytes: host.maxValueBytes, maxResultBytes } = setup);
+      ({ taskMemory: host.taskMemory, maxValueBytes: host.maxValueBytes, maxResultBytes, relaysOutput } = setup);
       return setLogLevel(setup.logLevel);
     case 'program':
       return useProgram(setup.program);
@@ -43,6 +50,8 @@ function apply(setup: Setup): void {
 }
 
 async function run({ launch, setup, plan: bytes }: Run): Promise<void> {
+  const start = performance.now();
+  outputLeft = MAX_RELAYED_BYTES;
   try {
     if (bytes) plans.set(launch.stage, { bytes });
     setup.forEach(apply);
@@ -51,7 +60,8 @@ async function run({ launch, setup, plan: bytes }: Run): Promise<void> {
     const inputs = codec.decodeValue(launch.inputs) as TaskInputs;
     const scope = new TaskScope({ ...launch, executor: data.executor }, host);
     const output = await runTask(scope, { stage, inputs, maxResultBytes });
-    host.tell({ kind: 'done', output }, buffersOf(output));
+    const costs = { ...scope.traffic, runMs: performance.now() - start, gcMs: await gcTimeSince(start) };
+    host.tell({ kind: 'done', output, costs }, buffersOf(output));
   } catch (thrown) {
     if (thrown instanceof CacheFailure) host.tell({ kind: 'damaged', block: thrown.block });
     host.tell(describe(launch.task, thrown));
@@ -87,7 +97,15 @@ function encodeIfPossible(thrown: unknown): Uint8Array {
   }
 }
 
-useDirectOutput();
+function relay(descriptor: number, bytes: Uint8Array): void {
+  if (!relaysOutput || outputLeft < 0) return;
+  outputLeft -= bytes.length;
+  const printed = outputLeft < 0 ? { descriptor: 2, bytes: CUT_SHORT } : { descriptor, bytes };
+  // A copy, as the bytes may be a view of a far larger buffer.
+  host.tell({ kind: 'printed', descriptor: printed.descriptor, bytes: new Uint8Array(printed.bytes) });
+}
+
+useDirectOutput(relay);
 // Enough to reach the user's frames from deep inside a library.
 Error.stackTraceLimit = 30;
 main.on('message', (message: ToThread) => {

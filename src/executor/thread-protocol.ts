@@ -3,7 +3,7 @@ import type { MessagePort } from 'node:worker_threads';
 import type { Program } from '../closure/program';
 import type { LogLevel } from '../core/log';
 import type { StorageLevel } from '../plan/storage-level';
-import type { ClassMessage, Failed, Launch } from '../rpc/messages';
+import type { ClassMessage, Costs, Failed, Launch, Printed } from '../rpc/messages';
 import type { Block, Extent } from '../storage/blocks';
 import type { TaskOutput } from '../task/run-task';
 
@@ -30,6 +30,7 @@ export interface ThreadLimits {
   readonly maxValueBytes: number;
   readonly maxResultBytes: number;
   readonly logLevel: LogLevel;
+  readonly relaysOutput: boolean;
 }
 
 /** Every thread gets all of these, in order, one that replaces another too. */
@@ -100,5 +101,6 @@ export type FromThread =
   | { readonly kind: 'damaged'; readonly block: string }
   | { readonly kind: 'updates'; readonly block: string; readonly updates: Uint8Array }
   | ClassMessage
-  | { readonly kind: 'done'; readonly output: TaskOutput }
+  | { readonly kind: 'done'; readonly output: TaskOutput; readonly costs: Costs }
+  | Printed
   | Failed;

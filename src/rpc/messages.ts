@@ -1,6 +1,7 @@
 // The messages of proto/executor.proto as tagged unions, and the link that carries them. The fields are described there.
 import type { LogLevel } from '../core/log';
 import type { LostOutput } from '../task/fetch-failure';
+import type { Traffic } from '../task/task-scope';
 
 export interface Configure {
   readonly kind: 'configure';
@@ -11,6 +12,7 @@ export interface Configure {
   readonly heartbeatMs: number;
   readonly timeoutMs: number;
   readonly logLevel: LogLevel;
+  readonly relaysOutput: boolean;
 }
 
 export interface ClassMessage {
@@ -52,6 +54,7 @@ interface CachedBlock {
 export interface Stored extends CachedBlock {
   readonly kind: 'stored';
   readonly copies: number;
+  readonly bytes?: number;
 }
 
 export interface Replicate extends CachedBlock {
@@ -92,6 +95,18 @@ export interface Succeeded {
   readonly checksum: number;
   readonly bytes: number;
   readonly updates: Uint8Array;
+  readonly costs: Costs;
+}
+
+export interface Costs extends Readonly<Traffic> {
+  readonly runMs: number;
+  readonly gcMs: number;
+}
+
+export interface Printed {
+  readonly kind: 'printed';
+  readonly descriptor: number;
+  readonly bytes: Uint8Array;
 }
 
 export interface Failed {
@@ -105,7 +120,9 @@ export interface Failed {
 }
 
 export type ExecutorMessage =
-  | { readonly kind: 'heartbeat' | 'leaving' }
+  | { readonly kind: 'heartbeat'; readonly residentBytes: number; readonly cpuMs: number }
+  | { readonly kind: 'leaving' }
+  | Printed
   | { readonly kind: 'adopted'; readonly block: string; readonly arrived: boolean }
   | { readonly kind: 'dropped'; readonly prefix: string }
   | Succeeded

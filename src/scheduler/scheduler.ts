@@ -65,6 +65,11 @@ export class Scheduler {
     return this.stages.get(stage) as StageState;
   }
 
+  /** How many of a stage's partitions have their output. */
+  doneIn(stage: number): number {
+    return this.stages.get(stage)?.outputs.size ?? 0;
+  }
+
   workload(): Workload {
     const { tasks } = this.cluster;
     return {

@@ -27,6 +27,11 @@ export class BlockWriter {
     this.reservation = memory.reserve();
   }
 
+  /** Without the frames that still wait for their run. */
+  get length(): number {
+    return this.offsets[this.offsets.length - 1];
+  }
+
   append(slice: number, frame: Uint8Array): void {
     (this.pending[slice] ??= []).push(frame);
     this.pendingBytes += frame.length;
@@ -53,7 +58,7 @@ export class BlockWriter {
 
   private takeRun(): Uint8Array {
     const run = Buffer.allocUnsafeSlow(this.pendingBytes);
-    const base = this.offsets[this.offsets.length - 1];
+    const base = this.length;
     let filled = 0;
     for (let slice = 0; slice < this.slices; slice++) {
       for (const frame of this.pending[slice] ?? []) {

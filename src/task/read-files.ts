@@ -1,6 +1,7 @@
 // Reads a partition from files. Each format's code is loaded when it is first needed.
 import { createRequire } from 'node:module';
 import { pairBatch, rowBatch } from '../codec/batch';
+import { measured } from '../core/measured';
 import { type Access, type InputFile, openInput } from '../io/blocking/input-file';
 import { readObjects, type UserClass } from '../io/object-file';
 import { contentOf } from '../io/text/content';
@@ -34,13 +35,23 @@ export function* readFiles(
   const access = accessOf(scope, stores);
   const malformed = new Malformed('malformed' in format ? format.malformed : 'fail', captured[0] as never);
   for (const range of split.ranges) {
-    const file = openInput({ ...range, path: addedFiles.get(range.addedAs ?? '') ?? range.path }, access);
+    const opened = openInput({ ...range, path: addedFiles.get(range.addedAs ?? '') ?? range.path }, access);
+    const file = metered(opened, (bytes) => (scope.traffic.inputBytes += bytes));
     for (const batch of readRange(format, file, range, { scope, malformed, classes: captured as UserClass[] })) {
       scope.host.checkAlive();
       yield batch;
     }
   }
   malformed.close();
+}
+
+function metered(file: InputFile, count: (bytes: number) => unknown): InputFile {
+  return {
+    ...file,
+    bytes: (start, likelyEnd) => measured(file.bytes(start, likelyEnd), count),
+    gunzipped: () => measured(file.gunzipped(), count),
+    ranges: (ranges) => [...measured(file.ranges(ranges), count)],
+  };
 }
 
 interface Means {

@@ -1,6 +1,7 @@
 // The streams with which a task starts.
 import { rowBatch } from '../codec/batch';
 import { ChertError, codeOf, messageOf } from '../core/errors';
+import { measured } from '../core/measured';
 import type { Source } from '../plan/operators';
 import type { Split } from '../plan/splits';
 import { MAX_BATCH_RECORDS } from './batch-sizer';
@@ -24,7 +25,7 @@ export function readSource(
 function* readShuffle(scope: TaskScope, stage: number, slice: number): Stream {
   for (const { map, extents } of scope.host.readShuffle(stage, slice)) {
     try {
-      yield* scope.decode(extents);
+      yield* scope.decode(measured(extents, (bytes) => (scope.traffic.shuffleReadBytes += bytes)));
     } catch (error) {
       if (codeOf(error) !== 'CORRUPT_DATA') throw error;
       throw new FetchFailure({ stage, map, unreachable: false }, messageOf(error));

@@ -48,6 +48,13 @@ export interface TaskIdentity {
   readonly attempt: number;
 }
 
+/** The bytes that a task has moved. */
+export interface Traffic {
+  inputBytes: number;
+  shuffleReadBytes: number;
+  spilledBytes: number;
+}
+
 /** Every scratch file of a task starts so. */
 export function scratchPrefix(task: number): string {
   return `task-${task}-`;
@@ -60,6 +67,7 @@ export class TaskScope {
   swallowable: { readonly error: unknown } | undefined;
   /** The `finally` blocks of async generators that were left early. The task ends after them. */
   readonly cleanups: Promise<unknown>[] = [];
+  readonly traffic: Traffic = { inputBytes: 0, shuffleReadBytes: 0, spilledBytes: 0 };
   private readonly files = new Map<string, BlockWriter>();
   private created = 0;
 
@@ -95,10 +103,18 @@ export class TaskScope {
   }
 
   discard(block: Block): void {
-    if (block.kind === 'file' && this.files.delete(block.path)) removeScratch(block.path);
+    if (block.kind === 'file') this.remove(block.path);
   }
 
   close(): void {
-    for (const [path, writer] of this.files) if (writer.usedFile) removeScratch(path);
+    for (const path of this.files.keys()) this.remove(path);
+  }
+
+  private remove(path: string): void {
+    const writer = this.files.get(path);
+    this.files.delete(path);
+    if (!writer?.usedFile) return;
+    this.traffic.spilledBytes += writer.length;
+    removeScratch(path);
   }
 }

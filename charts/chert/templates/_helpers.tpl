@@ -33,11 +33,19 @@ subjects:
 {{- define "chert.config" -}}
 {{- $name := include "chert.operator" . }}
 {{- $namespaces := .Values.namespaces | default (list .Release.Namespace) }}
+{{- $conf := dict }}
+{{- if .Values.podMonitor.enabled }}
+{{- $_ := set $conf "chert.metrics.port" (toString .Values.podMonitor.port) }}
+{{- end }}
+{{- with .Values.history.dir }}
+{{- $_ := set $conf "chert.eventLog.dir" . }}
+{{- end }}
 {{- dict
+  "jobDefaults" (merge (deepCopy .Values.jobDefaults) (ternary (dict) (dict "conf" $conf) (empty $conf)))
   "namespace" .Release.Namespace "name" $name "leaseName" $name
   "watch" (ternary "all" $namespaces .Values.allNamespaces)
   "image" (include "chert.image" .) "imagePullPolicy" .Values.image.pullPolicy
   "ports" (dict "grpc" 7077 "http" 8080)
-  | merge (pick .Values "queues" "jobDefaults" "leaseSeconds" "yieldAfterSeconds" "logLevel" "imagePullSecrets")
+  | merge (pick .Values "queues" "leaseSeconds" "yieldAfterSeconds" "logLevel" "imagePullSecrets")
   | toPrettyJson }}
 {{- end }}

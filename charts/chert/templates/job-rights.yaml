@@ -42,7 +42,7 @@ rules:
   - { apiGroups: [''], resources: [configmaps], verbs: [create] }
   - { apiGroups: [''], resources: [pods/log], verbs: [get] }
 ---
-# What `--deploy-mode client` needs besides.
+# What `--deploy-mode client`, `chert shell` and `chert ui` need besides.
 apiVersion: rbac.authorization.k8s.io/v1
 kind: {{ $kind }}
 metadata:

@@ -1,4 +1,4 @@
-// `chert list`, `status`, `logs` and `kill`. What they do is loaded only when one of them is run.
+// `chert list`, `status`, `logs`, `ui` and `kill`. What they do is loaded only when one of them is run.
 import { createRequire } from 'node:module';
 import type { Command } from 'commander';
 import { ChertError } from '../../core/errors';
@@ -29,6 +29,9 @@ export function addJobCommands(program: Command): void {
   add('logs <name>', "print the log of a job's driver on Kubernetes")
     .option('-f, --follow', "go on until the job ends, and exit with the job's code")
     .action((name: string, flags: Flags) => manage().logs(destinationOf(flags), name, flags.follow ?? false));
+  add('ui <name>', 'serve the web UI of a job on Kubernetes on this machine').action((name: string, flags: Flags) =>
+    manage().ui(destinationOf(flags), name),
+  );
   add('kill <name>', 'stop a job on Kubernetes, and delete it').action((name: string, flags: Flags) =>
     manage().kill(destinationOf(flags), name),
   );

@@ -1,5 +1,5 @@
 // The settings for executors that are slow or that leave.
-import { duration, fraction, oneOf, setting, type ValueKind } from './values';
+import { duration, fraction, setting, truth, type ValueKind } from './values';
 
 const factor: ValueKind<number> = {
   expected: 'a number from 1 up',
@@ -7,7 +7,7 @@ const factor: ValueKind<number> = {
 };
 
 export const RECOVERY_SETTINGS = {
-  speculation: setting(oneOf(['true', 'false']), 'false', 'Whether a slow task gets a copy on another executor.'),
+  speculation: setting(truth, 'false', 'Whether a slow task gets a copy on another executor.'),
   'speculation.quantile': setting(
     fraction,
     '0.9',

@@ -4,15 +4,27 @@ import { ChertError } from '../errors';
 import { createLogger } from '../log';
 import { ENGINE_SETTINGS } from './engine';
 import { KUBERNETES_SETTINGS } from './kubernetes';
+import { MONITORING_SETTINGS } from './monitoring';
 import { RECOVERY_SETTINGS } from './recovery';
 import { HADOOP_NAMES, STORE_SETTINGS } from './stores';
 import type { Definition } from './values';
 
-export const DEFINITIONS = { ...ENGINE_SETTINGS, ...RECOVERY_SETTINGS, ...STORE_SETTINGS, ...KUBERNETES_SETTINGS };
+export const DEFINITIONS = {
+  ...ENGINE_SETTINGS,
+  ...RECOVERY_SETTINGS,
+  ...STORE_SETTINGS,
+  ...MONITORING_SETTINGS,
+  ...KUBERNETES_SETTINGS,
+};
 
 type Name = keyof typeof DEFINITIONS;
 export type Settings = { readonly [N in Name]: (typeof DEFINITIONS)[N] extends Definition<infer T> ? T : never };
 export type Conf = Readonly<Record<string, string | number | boolean | undefined>>;
+
+const NAMES = Object.keys(DEFINITIONS) as Name[];
+const SECRET_NAME = /secret|password|token|accessKey/i;
+const URL_PASSWORD = /\/\/[^/,\s]*@/g;
+const MASK = '********';
 
 const log = createLogger('settings');
 const warned = new Set<string>();
@@ -39,27 +51,39 @@ export function submittedFiles(): readonly string[] {
 
 /** The settings of a Context whose code asked for `confs`, of which later ones win. Throws on a bad value. */
 export function resolveSettings(...confs: Conf[]): Settings {
-  const settings: Record<string, unknown> = {};
-  for (const [name, { kind, fallback }] of Object.entries(DEFINITIONS)) {
-    settings[name] = fallback === undefined ? undefined : kind.parse(fallback);
-  }
+  const written = writtenSettings(confs);
+  return Object.fromEntries(
+    NAMES.map((name) => [name, name in written ? DEFINITIONS[name].kind.parse(written[name]) : undefined]),
+  ) as Settings;
+}
+
+/** The same as they were written, for people to read, with secrets masked. */
+export function describeSettings(...confs: Conf[]): Record<string, string> {
+  const masked = (name: string, value: string): string =>
+    SECRET_NAME.test(name) ? MASK : value.replace(URL_PASSWORD, `//${MASK}@`);
+  const entries = Object.entries(writtenSettings(confs)).sort(([a], [b]) => (a < b ? -1 : 1));
+  return Object.fromEntries(entries.map(([name, value]) => [`chert.${name}`, masked(name, value)]));
+}
+
+function writtenSettings(confs: readonly Conf[]): Record<string, string> {
+  const written: Record<string, string> = {};
+  for (const [name, { fallback }] of Object.entries(DEFINITIONS)) if (fallback !== undefined) written[name] = fallback;
   for (const conf of [submitted.defaults, ...confs, submitted.overrides]) {
     for (const [given, value] of Object.entries(conf)) {
       if (value === undefined) continue;
       const bare = given.replace(/^(chert|spark)\./, '');
       const name = HADOOP_NAMES.get(bare) ?? bare;
       if (bare !== given && Object.hasOwn(DEFINITIONS, name))
-        settings[name] = parse(name as Name, given, String(value));
+        written[name] = checked(name as Name, given, String(value));
       else warnUnknown(given, name);
     }
   }
-  return settings as Settings;
+  return written;
 }
 
-function parse(name: Name, given: string, text: string): unknown {
+function checked(name: Name, given: string, text: string): string {
   const { kind } = DEFINITIONS[name];
-  const value = kind.parse(text.trim());
-  if (value !== undefined) return value;
+  if (kind.parse(text.trim()) !== undefined) return text.trim();
   throw new ChertError('BAD_SETTING', `${given} is ${JSON.stringify(text)}, but it must be ${kind.expected}.`);
 }
 

@@ -1,10 +1,5 @@
 // The settings that say how to reach S3, HDFS and web servers. Each is named `chert.` followed by its key.
-import { duration, integer, optional, setting, text, type ValueKind } from './values';
-
-const truth: ValueKind<boolean> = {
-  expected: 'true or false',
-  parse: (value) => (/^(true|false)$/i.test(value) ? /^t/i.test(value) : undefined),
-};
+import { duration, integer, optional, setting, text, truth, type ValueKind } from './values';
 
 /** Hadoop takes a bare host to mean HTTPS, and so does this. */
 const endpoint: ValueKind<string> = {

@@ -28,6 +28,11 @@ export function optional<T extends NonNullable<unknown>>(kind: ValueKind<T>, doc
 
 export const text: ValueKind<string> = { expected: 'text that is not empty', parse: (value) => value || undefined };
 
+export const truth: ValueKind<boolean> = {
+  expected: 'true or false',
+  parse: (value) => (/^(true|false)$/i.test(value) ? /^t/i.test(value) : undefined),
+};
+
 export function integer(min: number, max: number): ValueKind<number> {
   return {
     expected: `a whole number from ${min} to ${max}`,

@@ -1,0 +1,19 @@
+// Adds up the time that this thread spends collecting garbage.
+import { type PerformanceEntry, PerformanceObserver } from 'node:perf_hooks';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
+/** A shorter task would be slowed by the wait, and has had no time for a collection worth telling. */
+const MIN_TASK_MS = 10;
+
+let entries: PerformanceEntry[] = [];
+const observer = new PerformanceObserver((list) => (entries = entries.concat(list.getEntries())));
+observer.observe({ entryTypes: ['gc'] });
+
+/** `start` is from `performance.now()`. */
+export async function gcTimeSince(start: number): Promise<number> {
+  // Node tells of collections only once the thread is back in its event loop.
+  if (performance.now() - start >= MIN_TASK_MS) await nextTurn();
+  const since = entries.concat(observer.takeRecords()).filter(({ startTime }) => startTime >= start);
+  entries = [];
+  return since.reduce((total, { duration }) => total + duration, 0);
+}

@@ -1,0 +1,81 @@
+// The ended tasks of one stage, as rows of numbers outside the collected heap.
+import type { Locality, TaskMetrics } from '../../driver/events';
+
+export const METRICS = [
+  'runMs',
+  'gcMs',
+  'inputBytes',
+  'shuffleReadBytes',
+  'shuffleWriteBytes',
+  'spilledBytes',
+] as const;
+export type Metric = (typeof METRICS)[number];
+export const noMetrics = (): Record<Metric, number> => ({
+  runMs: 0,
+  gcMs: 0,
+  inputBytes: 0,
+  shuffleReadBytes: 0,
+  shuffleWriteBytes: 0,
+  spilledBytes: 0,
+});
+
+export type TaskStatus = 'running' | 'succeeded' | 'failed' | 'killed';
+
+export interface TaskRow extends TaskMetrics {
+  readonly partition: number;
+  readonly attempt: number;
+  readonly start: number;
+  readonly end: number;
+  readonly executor: string;
+  readonly locality: Locality;
+  readonly status: TaskStatus;
+}
+
+const NUMBERS = ['partition', 'attempt', 'start', 'end', ...METRICS] as const;
+const TEXTS = ['executor', 'locality', 'status'] as const;
+const WIDTH = NUMBERS.length + TEXTS.length;
+
+export class TaskTable {
+  length = 0;
+  private cells = new Float64Array(0);
+  /** A cell of text holds an index into these. */
+  private readonly texts: string[] = [];
+  private readonly indexes = new Map<string, number>();
+
+  add(row: TaskRow): void {
+    let at = this.length++ * WIDTH;
+    if (at === this.cells.length) {
+      const grown = new Float64Array(Math.max(at * 2, 2 * WIDTH));
+      grown.set(this.cells);
+      this.cells = grown;
+    }
+    for (const field of NUMBERS) this.cells[at++] = row[field];
+    for (const field of TEXTS) this.cells[at++] = this.indexOf(row[field]);
+  }
+
+  number(row: number, field: (typeof NUMBERS)[number]): number {
+    return this.cells[row * WIDTH + NUMBERS.indexOf(field)];
+  }
+
+  text<Field extends (typeof TEXTS)[number]>(row: number, field: Field): TaskRow[Field] {
+    return this.texts[this.cells[row * WIDTH + NUMBERS.length + TEXTS.indexOf(field)]] as TaskRow[Field];
+  }
+
+  row(row: number): TaskRow {
+    const entries = [
+      ...NUMBERS.map((field) => [field, this.number(row, field)]),
+      ...TEXTS.map((field) => [field, this.text(row, field)]),
+    ];
+    return Object.fromEntries(entries) as TaskRow;
+  }
+
+  rows(status?: TaskStatus): Uint32Array {
+    const all = new Uint32Array(this.length).map((_, row) => row);
+    return status ? all.filter((row) => this.text(row, 'status') === status) : all;
+  }
+
+  private indexOf(text: string): number {
+    if (!this.indexes.has(text)) this.indexes.set(text, this.texts.push(text) - 1);
+    return this.indexes.get(text) as number;
+  }
+}

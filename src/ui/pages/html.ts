@@ -1,0 +1,19 @@
+// Builds HTML in which whatever is not markup of ours stays text.
+
+export class Html {
+  constructor(readonly text: string) {}
+}
+
+export type Content = Html | string | number | false | undefined | readonly Content[];
+
+export function html(markup: TemplateStringsArray, ...values: Content[]): Html {
+  return new Html(markup.reduce((text, piece, index) => text + textOf(values[index - 1]) + piece));
+}
+
+function textOf(content: Content): string {
+  if (content instanceof Html) return content.text;
+  if (content === undefined || content === false) return '';
+  if (Array.isArray(content)) return content.map(textOf).join('');
+  // A log from elsewhere may have anything in place of a string.
+  return String(content as unknown).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
