@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { customResourceDefinition } from './crd';
+import { dashboard } from './dashboard';
 import { valuesSchema } from './values-schema';
 
 export const ROOT = join(__dirname, '../..');
@@ -11,6 +12,7 @@ const NOTICE = '# Written by `npm run generate`. Do not edit.\n';
 export const FROM_SCHEMAS: Record<string, () => string> = {
   'charts/chert/files/crd.yaml': () =>
     NOTICE + stringify(customResourceDefinition(), { aliasDuplicateObjects: false, lineWidth: 0 }),
+  'charts/chert/files/dashboard.json': () => `${JSON.stringify(dashboard(), null, 2)}\n`,
   'charts/chert/values.schema.json': () => `${JSON.stringify(valuesSchema(), null, 2)}\n`,
 };
 

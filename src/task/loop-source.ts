@@ -28,17 +28,24 @@ function withPair(record: InHand, call: string, use: (key: string, value: string
     ${use(`${row}Key`, `${row}Value`)}`;
 }
 
-function stepSource(kind: Step['kind'], index: number, record: InHand, next: Next): string {
+function stepSource(steps: readonly Step['kind'][], index: number, record: InHand, next: Next): string {
   const [call, result] = [`calls[${index}]`, `r${index}`];
   const apply = (argument: string): string => `const ${result} = f${index}(${argument});
     if (${result} instanceof Promise) returnedPromise(${call}, ${result});`;
   /** A function that is handed the pair may keep or change it, so later steps must see that same array. */
   const withRow = (use: (row: string) => string): string => `const in${index} = ${rowOf(record)};
     ${use(`in${index}`)}`;
-  const eachOf = (argument: string, item: InHand): string => `const items${index} = f${index}(${argument});
-    if (items${index}?.[Symbol.iterator] === undefined) notIterable(${call}, items${index});
-    for (const ${result} of items${index}) {\n${next(item)}\n}`;
-  switch (kind) {
+  const eachOf = (argument: string, item: InHand): string => {
+    const [items, body] = [`items${index}`, next(item)];
+    // An index is quicker than an iterator. That takes a second copy of the body, so only the innermost loop has it.
+    const byIndex = `if (Array.isArray(${items}) && ${items}[Symbol.iterator] === Array.prototype.values)
+      for (let j = 0; j < ${items}.length; j++) { const ${result} = ${items}[j];\n${body}\n} else`;
+    const isInnermost = !steps.slice(index + 1).some((kind) => kind.startsWith('flatMap'));
+    return `const ${items} = f${index}(${argument});
+    if (${items}?.[Symbol.iterator] === undefined) notIterable(${call}, ${items});
+    ${isInnermost ? byIndex : ''} for (const ${result} of ${items}) {\n${body}\n}`;
+  };
+  switch (steps[index]) {
     case 'map':
       return `${apply(rowOf(record))}\n${next({ row: result })}`;
     case 'filter':
@@ -103,7 +110,7 @@ export function loopSource(input: Batch['kind'], steps: readonly Step['kind'][],
   const body = (index: number, record: InHand): string =>
     index === steps.length
       ? sink.each(record, `calls[${index}]`)
-      : stepSource(steps[index], index, record, (next) => body(index + 1, next));
+      : stepSource(steps, index, record, (next) => body(index + 1, next));
   const [columns, read, first]: [string, string, InHand] =
     input === 'rows'
       ? ['rows: a', 'row = a[i]', { row: 'row' }]

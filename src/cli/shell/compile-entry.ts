@@ -22,7 +22,7 @@ export async function compileEntry(source: string): Promise<Compiled> {
     const asObject = /^\s*\{[^]*\}\s*$/.test(source)
       ? await withoutTypes(`(${source})`).catch(() => undefined)
       : undefined;
-    return { kind: 'script', code: hoisted(revealThis(asObject ?? (await withoutTypes(source)))) };
+    return { kind: 'script', code: revealThis(hoisted(asObject ?? (await withoutTypes(source)))) };
   } catch (error) {
     const message = (error as { errors?: { text: string }[] }).errors?.[0].text ?? messageOf(error);
     const inTemplate = message === 'Unterminated string literal' && source.split('`').length % 2 === 0;

@@ -1,5 +1,5 @@
 // The state of one run of a program, folded from its events, in bounded memory. It is the same live and from a log.
-import type { ErrorInfo, RunEvent, StageInfo, TaskMetrics } from '../../driver/events';
+import type { ErrorInfo, RddInfo, RunEvent, StageInfo, TaskMetrics } from '../../driver/events';
 import { CachedRdds } from './cached-rdds';
 import { Stage } from './stage';
 import { type Metric, METRICS, noMetrics, type TaskStatus } from './task-table';
@@ -15,6 +15,8 @@ export interface Job {
   readonly site: string;
   readonly group: string | undefined;
   readonly description: string | undefined;
+  /** Set if it only samples or surveys the records of this RDD, for the action's real job. */
+  readonly prepares: RddInfo | undefined;
   readonly start: number;
   readonly stages: number[];
   readonly skipped: Set<number>;
@@ -133,6 +135,7 @@ export class Run {
       site,
       group,
       description,
+      prepares: last.rehearsal ? last.rdds.at(-1) : undefined,
       start: time,
       stages: ids,
       skipped: new Set(skipped),

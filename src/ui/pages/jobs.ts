@@ -3,7 +3,7 @@ import { count, duration, moment, titleOf } from '../format';
 import type { Job } from '../model/run';
 import type { JobView, Views } from '../views';
 import { stageGraph } from './graph';
-import { type Html, html } from './html';
+import { type Content, html } from './html';
 import type { Page } from './layout';
 import { adviceList, badge, errorBox, facts, numeric, place, progress, section, table } from './parts';
 import { stageTable } from './stages';
@@ -22,10 +22,14 @@ export function jobsPage(views: Views, base: string): Page {
     Started: moment(start),
     Time: duration(durationMs),
   });
-  const nameOf = (job: JobView): Html =>
-    html`<a href="${base}/jobs/${job.id}">${place(job)}</a
-      >${(job.description ?? job.group) && html`<div class="faint">${job.description ?? job.group}</div>`}
-      ${job.status === 'failed' && html`<div class="bad clipped">${job.error?.message.split('\n')[0]}</div>`}`;
+  const nameOf = ({ id, call, site, prepares, description, group, status, error }: JobView): Content => {
+    const note = prepares ? `A first look at the records, for ${titleOf(prepares)}` : (description ?? group);
+    return [
+      html`<a href="${base}/jobs/${id}">${place({ call, site })}</a>`,
+      note && html`<div class="faint">${note}</div>`,
+      status === 'failed' && html`<div class="bad clipped">${error?.message.split('\n')[0]}</div>`,
+    ];
+  };
   const list = table(
     views.jobs(),
     [

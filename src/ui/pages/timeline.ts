@@ -36,7 +36,7 @@ export function timeline(table: TaskTable, running: readonly TaskRow[]): Html {
     a.localeCompare(b, 'en', { numeric: true }),
   );
   const all = executors.flatMap(([executor, lanes]) =>
-    lanes.map((bars, core) => ({ label: core === 0 ? executor : '', bars })),
+    lanes.map((bars, core) => ({ label: core === 0 ? `Executor ${executor}` : '', bars })),
   );
   const lanes = all.slice(0, MAX_LANES).map(({ label, bars }, index) => {
     const y = AXIS + index * LANE;
