@@ -24,7 +24,7 @@ afterAll(() => proxy?.close());
 
 const folder = () => `s3://bucket/${randomUUID()}`;
 const system = () => fileSystemOf('s3://bucket', storesFor(conf));
-const inJob = (use) => withContext('local[2]', conf, use);
+const inJob = (use) => withContext('local[2]', { ...conf, 'chert.task.maxFailures': 1 }, use);
 const keyOf = (path) => path.slice('s3://bucket/'.length);
 const namesIn = async (path) => (await system().listAll(path)).map((entry) => entry.path.slice(path.length + 1));
 const uploadsIn = async (path) =>

@@ -38,7 +38,9 @@ function using(store) {
       return folder;
     },
     names: async (path) => (await system().list(path)).map((entry) => entry.path.slice(path.length + 1)).sort(),
-    inJob: (use, master = 'local[2]') => withContext(master, store().conf, use),
+    /** With one attempt at each task, so that no retry hides a fault. */
+    inJob: (use, master = 'local[2]', conf = {}) =>
+      withContext(master, { ...store().conf, 'chert.task.maxFailures': 1, ...conf }, use),
   };
 }
 
@@ -149,37 +151,45 @@ export function testWriting(store) {
 
   test('commits one file for each partition when attempts fail, and nothing when the job does', async () => {
     const folder = await folderWith({ other: '' });
-    await inJob(async (sc) => {
-      const failingAt = (attempts) =>
-        sc.range(0, 9000, 1, 3).map((n) => {
-          if (n % 3000 === 2999 && TaskContext.get().attemptNumber < attempts) {
-            if (n === 2999 && attempts === 1) process.exit(1);
-            throw new Error('as planned');
-          }
-          return n;
-        });
-      await expect(failingAt(9).saveAsTextFile(`${folder}/out`)).rejects.toThrow('as planned');
-      expect(await system().stat(`${folder}/out`)).toBeUndefined();
-      await failingAt(1).saveAsTextFile(`${folder}/out`);
-      expect(await names(`${folder}/out`)).toEqual(['_SUCCESS', 'part-00000', 'part-00001', 'part-00002']);
-      expect(await sc.textFile(`${folder}/out`).map(Number).collect()).toEqual([...Array(9000).keys()]);
-    });
+    await inJob(
+      async (sc) => {
+        const failingAt = (attempts) =>
+          sc.range(0, 9000, 1, 3).map((n) => {
+            if (n % 3000 === 2999 && TaskContext.get().attemptNumber < attempts) {
+              if (n === 2999 && attempts === 1) process.exit(1);
+              throw new Error('as planned');
+            }
+            return n;
+          });
+        await expect(failingAt(9).saveAsTextFile(`${folder}/out`)).rejects.toThrow('as planned');
+        expect(await system().stat(`${folder}/out`)).toBeUndefined();
+        await failingAt(1).saveAsTextFile(`${folder}/out`);
+        expect(await names(`${folder}/out`)).toEqual(['_SUCCESS', 'part-00000', 'part-00001', 'part-00002']);
+        expect(await sc.textFile(`${folder}/out`).map(Number).collect()).toEqual([...Array(9000).keys()]);
+      },
+      'local[2]',
+      { 'chert.task.maxFailures': 4 },
+    );
   });
 
   test('commits only the copy that won when a straggler is run twice', async () => {
     const folder = await folderWith({ other: '' });
     const conf = { 'chert.speculation': true, 'chert.speculation.quantile': 0.5, 'chert.speculation.multiplier': 1 };
-    await withContext('local[2]', { ...store().conf, ...conf }, async (sc) => {
-      await sc
-        .range(0, 2, 1, 2)
-        .mapPartitions(async function* ([n]) {
-          const { attemptNumber } = TaskContext.get();
-          yield `${n} by attempt ${attemptNumber}`;
-          if (n === 1 && attemptNumber === 0) await new Promise((resolve) => setTimeout(resolve, 1e6));
-        })
-        .saveAsTextFile(`${folder}/out`);
-      expect(await sc.textFile(`${folder}/out`).collect()).toEqual(['0 by attempt 0', '1 by attempt 1']);
-    });
+    await inJob(
+      async (sc) => {
+        await sc
+          .range(0, 2, 1, 2)
+          .mapPartitions(async function* ([n]) {
+            const { attemptNumber } = TaskContext.get();
+            yield `${n} by attempt ${attemptNumber}`;
+            if (n === 1 && attemptNumber === 0) await new Promise((resolve) => setTimeout(resolve, 1e6));
+          })
+          .saveAsTextFile(`${folder}/out`);
+        expect(await sc.textFile(`${folder}/out`).collect()).toEqual(['0 by attempt 0', '1 by attempt 1']);
+      },
+      'local[2]',
+      conf,
+    );
     expect([await names(folder), await names(`${folder}/out`)]).toEqual([
       ['other', 'out'],
       ['_SUCCESS', 'part-00000', 'part-00001'],

@@ -52,7 +52,9 @@ export class HdfsClient {
   }
 
   /** The data node's address to which a new file's bytes go. */
-  uploadAddress(path: string, query: Query): Promise<URL> {
+  async uploadAddress(path: string, query: Query): Promise<URL> {
+    // A standby names a data node too, and only that one would refuse, once the bytes have gone. This finds the active.
+    if (this.endpointsOf(path).length > 1) await this.json('GET', path, { op: 'GETFILESTATUS' });
     return this.ask('write', path, query, async (url) => {
       const response = await send(url, { method: 'PUT', timeout: this.timeout });
       const address = redirectOf(response, url);
