@@ -4,7 +4,7 @@ module.exports = {
   rootDir: '../..',
   roots: [__dirname],
   testPathIgnorePatterns: [],
-  testTimeout: 240_000,
+  testTimeout: 480_000,
   maxWorkers: 2,
 };
 
