@@ -2,7 +2,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { type Program, unpackProgram } from '../closure/program';
-import { collectGarbage } from '../core/collect-garbage';
+import { collectGarbage, sweepBuffers } from '../core/collect-garbage';
 import { messageOf } from '../core/errors';
 import { createLogger, setLogLevel } from '../core/log';
 import { isCached, mapOutputName, shufflePrefix } from '../plan/block-names';
@@ -86,6 +86,11 @@ export class Executor {
   collect(): void {
     for (const slot of this.slots) slot.thread.collect();
     collectGarbage();
+  }
+
+  sweep(allowance: number): void {
+    for (const slot of this.slots) slot.thread.sweep(allowance);
+    sweepBuffers(allowance);
   }
 
   async stop(): Promise<void> {

@@ -12,12 +12,15 @@ const SETTLE_TICKS = 10;
 export interface Governed {
   /** Has every thread collect, now or at its next batch. */
   collect(): void;
+  /** Has every thread free its dead buffers, if they may have grown by `allowance` bytes. */
+  sweep(allowance: number): void;
   /** Says whether there was anything to evict. */
   evictCache(bytes: number): boolean;
 }
 
 export class MemoryGovernor {
   private readonly high: number;
+  private readonly sweepAbove: number;
   /** Growth that is worth another collection. */
   private readonly step: number;
   /** The least that the process has taken since the last collection, which is about what is alive. */
@@ -30,12 +33,15 @@ export class MemoryGovernor {
   ) {
     const headroom = Math.min(Math.max(MIN_HEADROOM, limit * HEADROOM_SHARE), limit / 4);
     this.high = limit - headroom;
+    this.sweepAbove = this.high - headroom;
     this.step = headroom / 4;
   }
 
   tick(resident: number): void {
     this.ticks++;
     this.lowest = Math.min(this.lowest, resident);
+    // The allocator keeps what a freed buffer took, so the process's size can't tell when they have piled up again.
+    if (resident > this.sweepAbove) this.governed.sweep(this.step / 2);
     if (resident <= this.high) return;
     const grown = resident >= this.lowest + this.step;
     const crowded = (grown || this.ticks >= SETTLE_TICKS) && this.lowest > this.high - this.step;

@@ -37,6 +37,7 @@ export async function serveExecutor(options: ServeOptions): Promise<string> {
   };
   const governor = new MemoryGovernor(options.memoryBytes, {
     collect: () => executor.collect(),
+    sweep: (allowance) => executor.sweep(allowance),
     evictCache: (bytes) => executor.store.evictCache(bytes),
   });
   setInterval(() => governor.tick(process.memoryUsage.rss()), GOVERNOR_TICK_MS).unref();

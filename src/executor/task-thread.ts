@@ -12,6 +12,7 @@ import {
   REPLIED,
   type Setup,
   SIGNAL_BYTES,
+  SWEEP,
   type ThreadData,
   type ToThread,
 } from './thread-protocol';
@@ -80,6 +81,10 @@ export class TaskThread {
   /** A busy thread sees the signal at its next batch, and an idle one gets the message. */
   collect(): void {
     if (this.current && Atomics.exchange(this.current.signals, CROWDED, 1) === 0) this.post({ kind: 'collect' });
+  }
+
+  sweep(allowance: number): void {
+    if (this.current) Atomics.store(this.current.signals, SWEEP, allowance / 1024);
   }
 
   /** `stillRunning` is asked after the grace period. */

@@ -2,7 +2,7 @@
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import type { ClassTable } from '../codec/class-table';
 import { FrameCodec } from '../codec/frames';
-import { collectGarbage } from '../core/collect-garbage';
+import { collectGarbage, sweepBuffers } from '../core/collect-garbage';
 import { ChertError } from '../core/errors';
 import { broadcastName } from '../plan/block-names';
 import type { StorageLevel } from '../plan/storage-level';
@@ -20,6 +20,7 @@ import {
   type ReadReply,
   REPLIED,
   type Request,
+  SWEEP,
   type ThreadData,
 } from './thread-protocol';
 
@@ -91,6 +92,7 @@ export class ThreadHost implements TaskHost {
 
   collectIfAsked(): void {
     const { signals } = this.data;
+    if (Atomics.load(signals, SWEEP) !== 0) sweepBuffers(Atomics.exchange(signals, SWEEP, 0) * 1024);
     if (Atomics.load(signals, CROWDED) === 0) return;
     collectGarbage();
     Atomics.store(signals, CROWDED, 0);

@@ -12,7 +12,9 @@ export const REPLIED = 0;
 export const KILLED = 1;
 /** Set while the thread is asked to collect its garbage. */
 export const CROWDED = 2;
-export const SIGNAL_BYTES = 12;
+/** Set, to its allowance in KiB, while the thread is asked to look at its dead buffers. */
+export const SWEEP = 3;
+export const SIGNAL_BYTES = 16;
 
 export interface ThreadData {
   /** Tells Chert's threads from the user's own. */

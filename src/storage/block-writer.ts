@@ -22,12 +22,15 @@ export class BlockWriter {
     private readonly slices: number,
     private readonly path: string,
     memory: MemoryAccount,
+    /** Called at each frame, since a spill writes for long and reads no batch meanwhile. */
+    private readonly checkAlive?: () => void,
   ) {
     this.pending = new Array<undefined>(slices);
     this.reservation = memory.reserve();
   }
 
   append(slice: number, frame: Uint8Array): void {
+    this.checkAlive?.();
     (this.pending[slice] ??= []).push(frame);
     this.pendingBytes += frame.length;
     this.checksum = extendChecksum((this.checksum ^ slice) >>> 0, frame);

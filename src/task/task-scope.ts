@@ -74,7 +74,7 @@ export class TaskScope {
   /** A block whose file goes when the task ends, unless it is kept. */
   createBlock(slices: number): BlockWriter {
     const path = join(this.host.folder, scratchPrefix(this.identity.task) + String(this.created++));
-    const writer = new BlockWriter(slices, path, this.memory);
+    const writer = new BlockWriter(slices, path, this.memory, () => this.host.checkAlive());
     this.files.set(path, writer);
     return writer;
   }
