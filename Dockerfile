@@ -22,7 +22,7 @@ COPY proto /opt/chert/proto
 COPY --from=build /opt/chert/dist /opt/chert/dist
 ENV NODE_PATH=/app/node_modules
 # Has glibc give freed buffers back, so that an executor stays within its memory.
-ENV MALLOC_ARENA_MAX=2 MALLOC_MMAP_THRESHOLD_=1048576 MALLOC_TRIM_THRESHOLD_=4194304
+ENV MALLOC_ARENA_MAX=2 MALLOC_MMAP_THRESHOLD_=262144 MALLOC_TRIM_THRESHOLD_=1048576
 WORKDIR /app
 # A number, because Kubernetes can't tell from a name that the user is not root.
 USER 1000
