@@ -564,7 +564,7 @@ rules:
 
 ---
 # Source: chert/templates/job-rights.yaml
-# What `--deploy-mode client` needs besides.
+# What `--deploy-mode client`, `chert shell` and `chert ui` need besides.
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
 metadata:

@@ -8,6 +8,7 @@ import { fileSystemOf } from '../../src/io/file-systems';
 import { listFiles } from '../../src/io/list-files';
 import { parentOf } from '../../src/io/paths';
 import { storesOf } from '../../src/plan/stores';
+import { EventLogs } from '../../src/ui/history/log-reader';
 import { withContext } from '../support/contexts';
 
 export const storesFor = (conf) => storesOf(resolveSettings(conf), true);
@@ -85,6 +86,19 @@ export function testReading(store) {
 
 export function testWriting(store) {
   const { system, folderWith, names, inJob } = using(store);
+
+  test('keeps an event log that can be read before its run ends, and whole after', async () => {
+    const folder = store().folder();
+    const logs = new EventLogs(system(), folder);
+    await withContext('local[2]', { ...store().conf, 'chert.eventLog.dir': folder }, async (sc) => {
+      await expect(sc.range(1).foreach(() => JSON.parse('{'))).rejects.toThrow();
+      const [{ id, end }] = await logs.list();
+      expect([end, (await logs.open(id)).jobCounts.failed]).toEqual([undefined, 1]);
+      await sc.range(1).count();
+    });
+    const [{ id, end }] = await logs.list();
+    expect(await logs.open(id)).toMatchObject({ end, jobCounts: { failed: 1, succeeded: 1 } });
+  });
 
   test('lists folders and globs, less hidden names', async () => {
     const odd = 'a b+%20#?é.txt';

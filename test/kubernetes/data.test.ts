@@ -1,17 +1,15 @@
-// Jobs in pods and their data. The S3 store runs here, at an address that pods can reach: by default the node's own.
-import { s3Settings, startS3 } from '../data/servers/servers';
-import { kubectl, start } from './support/cluster';
+// Jobs in pods and their data.
+import { s3Settings } from '../data/servers/servers';
 import { accountWith, chert, writeFiles } from './support/command-line';
 import { useRelease } from './support/release';
+import { startS3ForPods } from './support/s3';
 
 const release = useRelease();
 const [jobs] = release.namespaces;
 let endpoint, account;
 
 beforeAll(async () => {
-  expect(await start('test/data/servers/install', ['s3']).done).toMatchObject({ code: 0 });
-  const query = '--output=jsonpath={.items[0].status.addresses[?(@.type=="InternalIP")].address}';
-  endpoint = await startS3(process.env.CHERT_TEST_HOST ?? (await kubectl(['get', 'nodes', query])));
+  endpoint = await startS3ForPods();
   account = await accountWith(release, jobs, 'ci', ['chert-submitter']);
 });
 

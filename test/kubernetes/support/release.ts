@@ -26,10 +26,10 @@ export class Release {
     this.namespaces = Array.from({ length: namespaces }, (_, index) => new Namespace(`${prefix}-${index}`));
   }
 
-  async install(): Promise<void> {
+  async install(changes: object = {}): Promise<void> {
     await Promise.all([this.system, ...this.namespaces].map((namespace) => namespace.open()));
     await kubectl(['apply', '--server-side', '--force-conflicts', '--filename=charts/chert/files/crd.yaml']);
-    await this.upgrade({});
+    await this.upgrade(changes);
     await eventually(() => this.leader());
   }
 
@@ -42,7 +42,12 @@ export class Release {
       replicaCount: 1,
       // Releases run side by side, and only one could own it.
       crd: { install: false },
-      jobDefaults: { driver: small, executor: { ...small, instances: 1 } },
+      // Tests hold tasks for as long as they need, and then compare whole logs.
+      jobDefaults: {
+        conf: { 'chert.ui.showConsoleProgress': 'false' },
+        driver: small,
+        executor: { ...small, instances: 1 },
+      },
       ...this.values,
       ...changes,
     };
