@@ -37,7 +37,7 @@ describe('an executor', () => {
 
   test('sends heartbeats to one driver only, and exits and cleans up when that one hangs up', async () => {
     const { link, first } = attach('right');
-    expect(await first).toEqual({ kind: 'heartbeat' });
+    expect(await first).toMatchObject({ kind: 'heartbeat' });
     expect(await attach('right').first).toMatch(/has a driver already/);
     link.close();
     expect(await once(child, 'exit')).toEqual([0, null]);

@@ -152,13 +152,10 @@ const ACTIONS = {
       name,
       [
         same,
-        async (rdd) =>
-          fixed(
-            await rdd
-              .values()
-              .union(rdd.context.parallelize([1, 2]))
-              [name](),
-          ),
+        async (rdd) => {
+          const numbers = rdd.values().union(rdd.context.parallelize([1, 2]));
+          return fixed(await numbers[name]());
+        },
       ],
     ]),
   ),
@@ -203,8 +200,8 @@ export async function answerOf(sc, { data, other, steps, action, known }) {
     ordered: () => partitions.flat(),
     bag: () => partitions.flat().sort(byKeyAndValue),
   }[known]();
-  const result = await ACTIONS[action[0]]
-    [1](rdd, action[1])
+  const [, act] = ACTIONS[action[0]];
+  const result = await act(rdd, action[1])
     .catch((error) => (error.code === 'EMPTY_RDD' ? 'empty' : Promise.reject(error)));
   return { records, result };
 }

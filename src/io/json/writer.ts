@@ -50,7 +50,7 @@ function objectText(value: object, depth: number): string {
       return `"${bufferOf(bytesOf(value as ArrayBuffer)).toString('base64')}"`;
     case 'RegExp':
     case 'Error':
-      return JSON.stringify(String(value as RegExp));
+      return JSON.stringify((value as RegExp).toString());
     case 'Object': {
       const { toJSON } = value as { toJSON?: unknown };
       return typeof toJSON === 'function'

@@ -98,7 +98,7 @@ function convert(type: ValueType, value: NonNullable<unknown>, column: string): 
   switch (type.kind) {
     case 'unknown':
     case 'string':
-      return ['string', 'number', 'bigint', 'boolean'].includes(typeof value) ? String(value as string) : undefined;
+      return ['string', 'number', 'bigint', 'boolean'].includes(typeof value) ? `${value as string}` : undefined;
     case 'boolean':
       return typeof value === 'boolean' ? value : undefined;
     case 'binary':
@@ -142,7 +142,7 @@ function convert(type: ValueType, value: NonNullable<unknown>, column: string): 
     case 'struct':
       if (type.fields.size === 0) return null;
       return Object.fromEntries(
-        Array.from(type.fields, ([name, field]) => [name, toStored(field, fieldOf(value as Fields, name), column)]),
+        Array.from(type.fields, ([name, field]) => [name, toStored(field, fieldOf(value, name), column)]),
       );
   }
 }

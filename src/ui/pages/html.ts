@@ -15,5 +15,5 @@ function textOf(content: Content): string {
   if (content === undefined || content === false) return '';
   if (Array.isArray(content)) return content.map(textOf).join('');
   // A log from elsewhere may have anything in place of a string.
-  return String(content as unknown).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  return `${content as string}`.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
