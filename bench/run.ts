@@ -1,8 +1,10 @@
 // Runs jobs on several engines in turn, checks that their answers agree, and prints the ratios to the first engine.
-//   npm run bench -- [--master 'local[2]'] [--engines chert,scala,pyspark,floor] [--scale 1] [--conf K=V] [JOB or SET...]
+//   npm run bench -- [--master 'local[2]'] [--engines chert,scala,pyspark,floor] [--scale 1] [--conf K=V]
+//                    [--chart FILE.svg] [JOB or SET...]
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
+import { chart } from './harness/chart';
 import { ENGINES, OUTPUT, type Run } from './harness/engines';
 import { makeInputs } from './harness/inputs';
 import { measure } from './harness/measure';
@@ -48,6 +50,7 @@ async function main(): Promise<void> {
       master: { type: 'string', default: 'local[2]' },
       engines: { type: 'string', default: Object.keys(ENGINES).join() },
       scale: { type: 'string', default: '1' },
+      chart: { type: 'string' },
       conf: { type: 'string', multiple: true, default: [] },
     },
     allowPositionals: true,
@@ -75,7 +78,11 @@ async function main(): Promise<void> {
         throw new Error(`${job}: ${engine} gave ${result.answer}, not ${first.answer}.`);
     }
   }
-  console.table({ ...table, 'geometric mean': geometricMeans(Object.values(table)) });
+  table['geometric mean'] = geometricMeans(Object.values(table));
+  console.table(table);
+  const charted = `${engines[1]} ÷ ${engines[0]}`;
+  const ratios = Object.entries(table).flatMap(([job, row]) => (charted in row ? [[job, row[charted]] as const] : []));
+  if (values.chart) writeFileSync(values.chart, chart(`Time of ${charted}, under ${values.master}`, ratios));
 }
 
 void main();

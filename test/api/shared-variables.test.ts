@@ -1,6 +1,8 @@
 import { Accumulator, TaskContext } from 'chert';
+import { gather } from '../faults/sabotage';
 import { sharedContext, withContext } from '../support/contexts';
 import { MASTERS } from '../support/processes';
+import { folderWith } from '../support/scratch';
 
 class Distinct extends Accumulator {
   items = new Set();
@@ -108,4 +110,20 @@ test('a broadcast of 500 MB reaches every executor', () =>
       for (const [executor, answer] of await read.collect()) answers.set(executor, answer);
     }
     expect([...answers.values()]).toEqual(Array(3).fill(probe(bytes)));
+  }));
+
+test('the driver sends a large broadcast once, and the other executors get it from their peers', () =>
+  withContext('local-cluster[3,1,512]', {}, async (sc) => {
+    const [folder, later] = [folderWith(), folderWith()];
+    await sc.range(0, 3, 1, 3).foreach(() => gather(folder, 3));
+    const sends = [...sc.engine.driver.pool.all()].map(({ link }) => jest.spyOn(link, 'send'));
+    const shared = sc.broadcast(new Uint8Array(20 * 2 ** 20).fill(7));
+    expect(
+      await sc
+        .range(0, 6, 1, 6)
+        .map(() => (gather(later, 3), shared.value.at(-1)))
+        .sum(),
+    ).toBe(42);
+    const pieces = sends.flatMap(({ mock }) => mock.calls.map(([message]) => message.piece?.length).filter(Boolean));
+    expect(pieces.map((length) => Math.round(length / 2 ** 20))).toEqual([8, 8, 4]);
   }));
