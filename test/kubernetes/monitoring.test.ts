@@ -44,7 +44,7 @@ test('a job shows its UI and metrics while it runs, and its prints and history a
   const fromOutside = (port, path) =>
     kubectl(['get', '--raw', `${pathOf('pods', jobs.name)}/${driver.metadata.name}:${port}/proxy${path}`]);
   expect(await fromOutside(4041, '/metrics')).toMatch(
-    /^chert_executor_tasks_total\{executor="0-\w+",outcome="succeeded"\} 1$/m,
+    /^chert_executor_tasks_total\{executor="1-\w+",outcome="succeeded"\} 1$/m,
   );
   await expect(fromOutside(4041, '/settings')).rejects.toThrow(/NotFound/);
   await expect(fromOutside(4040, '/')).rejects.toThrow(/refused/);
