@@ -28,7 +28,7 @@ import { addLocalFile } from './files';
 import { lineageIn } from './rdd/base';
 import { RDD } from './rdd/rdd';
 import { customSource, rangeSource, recordsSource } from './sources';
-import type { TupleHint } from './types';
+import type { Bytes, TupleHint } from './types';
 
 export interface ContextOptions {
   readonly appName?: string;
@@ -130,7 +130,7 @@ export class Context {
   }
 
   /** `[path, bytes]` for each file, as it is stored. Small files share partitions. */
-  binaryFiles(path: Paths, minPartitions?: number): RDD<[string, Buffer]> {
+  binaryFiles(path: Paths, minPartitions?: number): RDD<[string, Bytes]> {
     return new RDD(this, binarySource(this.files('binaryFiles', path), minPartitions));
   }
 

@@ -29,3 +29,6 @@ export interface Stats {
   readonly sampleVariance: number;
   readonly sampleStdev: number;
 }
+
+/** A `Buffer`. In a project without Node's types, it is known as the `Uint8Array` that it also is. */
+export type Bytes = typeof globalThis extends { Buffer: { alloc(size: number): infer B } } ? B : Uint8Array;

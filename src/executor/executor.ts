@@ -150,7 +150,7 @@ export class Executor {
     host.address = configure.address;
     if (host.peers) host.peers.timeoutMs = configure.timeoutMs;
     this.store.cacheLimit = memory.usable * storageFraction;
-    const taskMemory = (memory.usable * shuffleFraction) / this.options.cores;
+    const taskMemory = (memory.forTasks * shuffleFraction) / this.options.cores;
     this.setup.push({
       kind: 'limits',
       taskMemory,

@@ -6,11 +6,14 @@ const RUNTIME_BYTES = 88 * MIB;
 const THREAD_BYTES = 8 * MIB;
 /** Batches die young in this much. V8's default is too small for them. */
 const MAX_YOUNG_BYTES = 96 * MIB;
+/** A task that spills leaves dead tables and buffers behind faster than they are collected, and this is their room. */
+const SPILL_SLACK_BYTES = 80 * MIB;
 const MIN_OLD_BYTES = 32 * MIB;
 
 export interface MemoryPlan {
-  /** What the fractions in the settings are fractions of. */
+  /** What the cache's fraction is a fraction of, and what the tasks' fraction is. */
   readonly usable: number;
+  readonly forTasks: number;
   /** For map outputs too small to be worth a file. */
   readonly mapOutputs: number;
   /** The rest is for each thread. */
@@ -27,5 +30,6 @@ export function planMemory(total: number, cores: number, ownsProcess: boolean): 
   const share = usable / cores;
   const youngHeap = Math.min(MAX_YOUNG_BYTES, share / 6);
   const oldHeap = Math.max(MIN_OLD_BYTES, share - youngHeap);
-  return { usable, mapOutputs: usable / 20, youngHeap, oldHeap, value: share / 4, fetches: share / 20 };
+  const forTasks = ownsProcess ? Math.max(usable - SPILL_SLACK_BYTES, usable / 2) : usable;
+  return { usable, forTasks, mapOutputs: usable / 20, youngHeap, oldHeap, value: share / 4, fetches: share / 20 };
 }
