@@ -12,7 +12,7 @@ const size = Math.ceil(Number(bytes) / RECORD_BYTES / 8) * 8;
 const hot = skew === 'hot' ? size / 4 : 0;
 const distinctKeys = (size - hot) / 2 + Math.sign(hot);
 
-const sc = new Context({ conf: { 'chert.task.maxFailures': 1 } });
+const sc = new Context({ conf: { 'chert.task.maxFailures': 1, 'chert.ui.showConsoleProgress': false } });
 const pairs = sc.range(0, size, 1, PARTITIONS).map((i) => {
   const key = i < hot ? -1 : i % ((size - hot) / 2);
   return [key, Buffer.alloc(RECORD_BYTES, `${mix(key)} ${key},`).toString('latin1')];

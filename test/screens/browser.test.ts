@@ -81,7 +81,7 @@ test("the keyboard alone leads from the first page to the failed task and the us
     await Promise.all([page.waitForEvent('load'), page.keyboard.press('Enter')]);
   }
   expect(await page.innerText('.error')).toMatch(
-    /has no <b>currency<\/b>\s+4 times, first in partition 7[^]*at check \(.*troubled.ts:\d+/,
+    /has no <b>currency<\/b>\s+at check \(.*troubled.ts:\d+[^]*4 times, first in partition 7/,
   );
   expect(await page.locator('main b').count()).toBe(0);
   expect(await page.locator('.timeline .failed').count()).toBeGreaterThan(0);

@@ -94,7 +94,7 @@ export function progress({ done, tasks, failures }: { done: number; tasks: numbe
 export function errorBox({ message, stack }: ErrorInfo, note?: Content): Html {
   return html`<div class="card notice error">
     <pre class="message">${message}</pre>
-    ${note && html`<p>${note}</p>`}${stack && html`<pre>${stack}</pre>`}
+    ${stack && html`<pre>${stack}</pre>`}${note && html`<p>${note}</p>`}
   </div>`;
 }
 
