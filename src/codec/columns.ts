@@ -74,3 +74,21 @@ export function unboxed(list: readonly unknown[]): number[] | undefined {
   }
   return copy;
 }
+
+/**
+ * Brings a column's strings into the processor's cache. After a sort they lie all over memory, and the next function would
+ * wait for each in turn, where these short loops wait for many at once. The result is only there so that V8 keeps them.
+ */
+export function prefetchText(column: Column): number {
+  if (typeof column[0] !== 'string') return 0;
+  let sum = 0;
+  for (let i = 0; i < column.length; i++) {
+    const text = column[i];
+    if (typeof text === 'string') sum |= text.length;
+  }
+  for (let i = 0; i < column.length; i++) {
+    const text = column[i];
+    if (typeof text === 'string' && text.length > 0) sum |= text.charCodeAt(0) | text.charCodeAt(text.length - 1);
+  }
+  return sum;
+}

@@ -1,5 +1,6 @@
 // Sorts a partition by key, keeping ties in order. What outgrows memory is spilled as sorted runs, which are then merged.
 import type { PairBatch } from '../codec/batch';
+import { prefetchText } from '../codec/columns';
 import { estimateItems } from '../codec/size-estimate';
 import type { Block } from '../storage/blocks';
 import { inBatches } from './batch-sizer';
@@ -19,6 +20,7 @@ export class SortBuffer {
   private readonly keys = new ColumnBuffer();
   private readonly values = new ColumnBuffer();
   bytes = 0;
+  touched = 0;
 
   constructor(private readonly ascending: boolean) {}
 
@@ -37,7 +39,9 @@ export class SortBuffer {
     const order = sortedOrder(this.keys.cells, this.length, this.ascending);
     yield* inBatches(Math.min(order.length, limit), (from, to) => {
       const rows = order.subarray(from, to);
-      return [this.keys.gather(rows), this.values.gather(rows)];
+      const [keys, values] = [this.keys.gather(rows), this.values.gather(rows)];
+      this.touched = prefetchText(keys) | prefetchText(values);
+      return [keys, values];
     });
     this.keys.clear();
     this.values.clear();
