@@ -12,6 +12,19 @@ function times<T>(count: number, make: (index: number) => T): T[] {
   return made;
 }
 
+export interface StringSource {
+  readonly text: string;
+  /** String `i` runs from `offsets[i]` to `offsets[i + 1]`. */
+  readonly offsets: Uint32Array;
+}
+
+let latest: (StringSource & { readonly strings: Column }) | undefined;
+
+/** What a column of strings was cut from, if it is the last that was decoded, as a batch's values are. */
+export function sourceOfStrings(column: Column): StringSource | undefined {
+  return column === latest?.strings ? latest : undefined;
+}
+
 export class ColumnReader {
   constructor(
     private readonly input: ByteReader,
@@ -71,6 +84,7 @@ export class ColumnReader {
     const text = this.input.string();
     const strings = new Array<string>(count);
     for (let i = 0; i < count; i++) strings[i] = text.slice(offsets[i], offsets[i + 1]);
+    latest = { strings, text, offsets };
     return strings;
   }
 

@@ -10,6 +10,7 @@ import type { PairStream } from './pipeline';
 import { sortedOrder } from './radix-sort';
 import { drain } from './stream';
 import type { TaskScope } from './task-scope';
+import { TextBuffer } from './text-buffer';
 
 /** The radix sort's four arrays. */
 const SORT_BYTES_PER_RECORD = 16;
@@ -18,6 +19,8 @@ const MERGE_BYTES_PER_RUN = 2 ** 20;
 
 export class SortBuffer {
   private readonly keys = new ColumnBuffer();
+  /** Holds the values until the first batch that it can't; from then on `values` does. */
+  private text: TextBuffer | undefined = new TextBuffer();
   private readonly values = new ColumnBuffer();
   bytes = 0;
   touched = 0;
@@ -30,7 +33,11 @@ export class SortBuffer {
 
   add({ keys, values }: PairBatch): void {
     this.keys.pushAll(keys);
-    this.values.pushAll(values);
+    if (this.text && !this.text.pushAll(values)) {
+      this.values.pushAll(this.text.gather(new Uint32Array(this.text.length).map((_, row) => row)));
+      this.text = undefined;
+    }
+    if (!this.text) this.values.pushAll(values);
     this.bytes += estimateItems(keys) + estimateItems(values) + keys.length * SORT_BYTES_PER_RECORD;
   }
 
@@ -39,12 +46,13 @@ export class SortBuffer {
     const order = sortedOrder(this.keys.cells, this.length, this.ascending);
     yield* inBatches(Math.min(order.length, limit), (from, to) => {
       const rows = order.subarray(from, to);
-      const [keys, values] = [this.keys.gather(rows), this.values.gather(rows)];
+      const [keys, values] = [this.keys.gather(rows), (this.text ?? this.values).gather(rows)];
       this.touched = prefetchText(keys) | prefetchText(values);
       return [keys, values];
     });
     this.keys.clear();
     this.values.clear();
+    this.text = new TextBuffer();
     this.bytes = 0;
   }
 }

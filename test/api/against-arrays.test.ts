@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { canonical, keysOf, modelOrder, records, seeded } from '../support/arbitraries';
-import { sharedContext, SPILLING } from '../support/contexts';
+import { sharedContext, SPILLING, withContext } from '../support/contexts';
 
 const slices = fc.integer({ min: 1, max: 5 });
 const numbered = (keys) => keys.map((key, i) => [key, i]);
@@ -90,3 +90,10 @@ describe('at a size where the engine changes course', () => {
     ]);
   });
 });
+
+test.each([{}, SPILLING])('sorted values stay whole when text gives way to other kinds: %j', (conf) =>
+  withContext('local[2]', conf, async (sc) => {
+    const pairs = Array.from({ length: 9000 }, (_, n) => [(n * 7919) % 1000, n % 6000 < 5000 ? `é€ ${n}` : n]);
+    expect(await sc.parallelize(pairs, 9).sortByKey(true, 2).collect()).toEqual(pairs.toSorted(([a], [b]) => a - b));
+  }),
+);
