@@ -201,7 +201,8 @@ export async function answerOf(sc, { data, other, steps, action, known }) {
     bag: () => partitions.flat().sort(byKeyAndValue),
   }[known]();
   const [, act] = ACTIONS[action[0]];
-  const result = await act(rdd, action[1])
-    .catch((error) => (error.code === 'EMPTY_RDD' ? 'empty' : Promise.reject(error)));
+  const result = await act(rdd, action[1]).catch((error) =>
+    error.code === 'EMPTY_RDD' ? 'empty' : Promise.reject(error),
+  );
   return { records, result };
 }
