@@ -4,7 +4,7 @@ import { ChertError } from '../../core/errors';
 import { preview } from '../../core/preview';
 import type { Columns, ValueType } from '../../plan/formats';
 import { isBytes } from '../column-types';
-import { fieldOf, type Fields } from '../encoder';
+import { fieldOf } from '../encoder';
 import { type Instant, parseInstant } from '../instants';
 import type { SchemaElement } from './hyparquet';
 
