@@ -103,9 +103,10 @@ export class ProcessProvider implements ExecutorProvider {
     child.once('message', (address: string) => {
       listening = true;
       this.failedStarts = 0;
-      if (!this.children.has(id)) return;
+      // After a stop nobody would listen to the link, and its error would end the process.
+      if (!this.listener || !this.children.has(id)) return;
       const link = client().connectToExecutor(address, this.credentials);
-      this.listener?.added({ id, cores, address, hosts: thisMachine(), link });
+      this.listener.added({ id, cores, address, hosts: thisMachine(), link });
     });
     const exited = new Promise<string>((resolve) => {
       child.on('error', (error) => resolve(messageOf(error)));
