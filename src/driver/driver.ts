@@ -140,10 +140,16 @@ export class Driver {
         return this.handle({ kind: 'blockMoved', executor, block, arrived });
       }
       case 'succeeded': {
-        const metrics = { ...message.costs, shuffleWriteBytes: message.bytes };
-        this.observer.note({ kind: 'taskSucceeded', task: message.task, metrics });
-        return this.handle({ ...message, kind: 'taskSucceeded' }, message);
+        const { task, checksum, bytes, costs } = message;
+        const { runMs, gcMs, inputBytes, shuffleReadBytes, spilledBytes } = costs;
+        // Spelled out, here and wherever there is an object for each task: V8 spreads many times slower.
+        const metrics = { runMs, gcMs, inputBytes, shuffleReadBytes, shuffleWriteBytes: bytes, spilledBytes };
+        this.observer.note({ kind: 'taskSucceeded', task, metrics });
+        return this.handle({ kind: 'taskSucceeded', task, checksum, bytes, runMs }, message);
       }
+      case 'returned':
+        this.observer.note({ kind: 'taskReturned', task: message.task });
+        return this.handle({ kind: 'taskReturned', task: message.task });
       case 'failed':
         log.info(`Task ${message.task} failed on executor ${executor}: ${message.message}`);
         this.recorder.taskFailed(message);

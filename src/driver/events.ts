@@ -94,7 +94,11 @@ export type Happening =
       readonly locality: Locality;
       /** How many of the stage's partitions are done. A loss makes it fall. */
       readonly done: number;
+      /** Whether it first waits on the executor, behind other short tasks. */
+      readonly ahead?: boolean;
     }
+  /** It never ran, and will be started anew. */
+  | { readonly kind: 'taskReturned'; readonly task: number }
   /** Only the first end of a task counts. */
   | { readonly kind: 'taskSucceeded'; readonly task: number; readonly metrics: TaskMetrics }
   | { readonly kind: 'taskFailed'; readonly task: number; readonly error: ErrorInfo }

@@ -50,14 +50,14 @@ export class Recorder {
     });
   }
 
-  taskStarted({ task, executor, partition, attempt }: Launch, stage: Stage, locality: Locality): void {
+  taskStarted({ task, executor, partition, attempt, ahead }: Launch, stage: Stage, locality: Locality): void {
     if (!this.started.has(stage.id)) {
       this.started.add(stage.id);
       const info = this.listed.has(stage) ? undefined : this.describe(stage);
       this.observer.note({ kind: 'stageStarted', stage: stage.id, info });
     }
     const done = this.scheduler.doneIn(stage.id);
-    this.observer.note({ kind: 'taskStarted', task, stage: stage.id, partition, attempt, executor, locality, done });
+    this.observer.note({ kind: 'taskStarted', task, stage: stage.id, partition, attempt, executor, locality, done, ahead });
   }
 
   taskFailed({ task, message, stack }: Failed): void {

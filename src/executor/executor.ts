@@ -118,7 +118,7 @@ export class Executor {
       case 'launch':
         return this.launch(message);
       case 'kill':
-        return this.slots.find((slot) => slot.task === message.task)?.kill();
+        return this.slots.forEach((slot) => slot.kill(message.task));
       case 'retire':
         this.plans.delete(message.stage);
         return this.slots.forEach((slot) => slot.thread.retire(message.stage));
@@ -172,10 +172,12 @@ export class Executor {
   }
 
   private launch(launch: Launch): void {
-    const slot = this.slots.find((candidate) => candidate.task === undefined);
+    const slot = this.slots.reduce((best, other) => (other.load < best.load ? other : best));
     const plan = this.plans.get(launch.stage);
-    if (!slot || !plan) throw new Error(`Task ${launch.task} was launched without a free core or without its plan.`);
-    slot.run({ ...launch, inputs: owned(launch.inputs) }, plan, this.setup);
+    if (!plan) throw new Error(`Task ${launch.task} was launched without its plan.`);
+    if (slot.load === Infinity) return this.link?.send({ kind: 'returned', task: launch.task });
+    const inputs = owned(launch.inputs);
+    slot.run(inputs === launch.inputs ? launch : { ...launch, inputs }, plan, this.setup);
   }
 
   private async unpack(pack: Uint8Array): Promise<void> {

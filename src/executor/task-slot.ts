@@ -1,4 +1,4 @@
-// One core of an executor: runs a task at a time on its thread, answers what the task asks, and reports how it ended.
+// One core of an executor: runs its tasks in turn on its thread, answers what the task asks, and reports how it ended.
 import { messageOf } from '../core/errors';
 import { mapOutputName } from '../plan/block-names';
 import { type BlockAddress, type ExecutorMessage, type Failed, type Launch, NO_BYTES } from '../rpc/messages';
@@ -9,6 +9,9 @@ import type { PeerCopies } from './peer-copies';
 import { TaskThread, type ThreadOptions } from './task-thread';
 import type { BlockQuery, FromThread, Setup } from './thread-protocol';
 
+/** Tasks wait behind others that are expected to be short. When none has ended in this time, they are given back. */
+const PATIENCE_MS = 20;
+
 export interface SlotHost extends BlockSources {
   readonly copies: PeerCopies;
   report(message: ExecutorMessage): void;
@@ -17,6 +20,7 @@ export interface SlotHost extends BlockSources {
 
 interface Running {
   readonly launch: Launch;
+  readonly ticket: number;
   readonly readers: Map<number, BlockReader>;
   /** Cache memory that the task holds for blocks it has not finished. */
   reserved: number;
@@ -25,7 +29,11 @@ interface Running {
 
 export class TaskSlot {
   readonly thread: TaskThread;
-  private running: Running | undefined;
+  /** The thread's messages are about the first. */
+  private readonly tasks: Running[] = [];
+  private watch: NodeJS.Timeout | undefined;
+  /** A task that has outlasted the slot's patience, or has been killed. Nothing waits behind it. */
+  private laggard: Running | undefined;
 
   constructor(
     options: ThreadOptions,
@@ -37,21 +45,47 @@ export class TaskSlot {
     });
   }
 
-  get task(): number | undefined {
-    return this.running?.launch.task;
+  /** How many tasks a new one would wait for, or `Infinity` if it must not wait here. */
+  get load(): number {
+    return this.laggard ? Infinity : this.tasks.length;
   }
 
   run(launch: Launch, plan: Uint8Array, setup: readonly Setup[]): void {
-    this.running = { launch, readers: new Map(), reserved: 0, killed: false };
-    this.thread.run(launch, plan, setup);
+    const ticket = this.thread.run(launch, plan, setup);
+    if (this.tasks.push({ launch, ticket, readers: new Map(), reserved: 0, killed: false }) > 1) this.watchQueue();
   }
 
-  kill(): void {
-    const { running } = this;
+  /** Does nothing if the task is not this slot's. */
+  kill(task: number): void {
+    const running = this.tasks.find(({ launch }) => launch.task === task);
     if (!running) return;
     running.killed = true;
+    this.giveBack(this.thread.withdraw());
     for (const reader of running.readers.values()) reader.close();
-    this.thread.kill(() => this.running === running);
+    // Any other has been given back, or has ended and its report is on the way.
+    if (running !== this.tasks.at(-1)) return;
+    this.laggard = running;
+    this.thread.kill(running.ticket, () => this.laggard === running);
+  }
+
+  private get running(): Running | undefined {
+    return this.tasks[0];
+  }
+
+  private watchQueue(): void {
+    const first = this.running;
+    this.watch ??= setTimeout(() => {
+      this.watch = undefined;
+      if (this.running !== first) return this.tasks.length > 1 ? this.watchQueue() : undefined;
+      this.giveBack(this.thread.withdraw());
+      this.laggard = this.tasks.at(-1);
+    }, PATIENCE_MS).unref();
+  }
+
+  /** The last `count` tasks, none of which has started. */
+  private giveBack(count: number): void {
+    for (const { launch } of this.tasks.splice(this.tasks.length - count))
+      this.host.report({ kind: 'returned', task: launch.task });
   }
 
   private receive(message: FromThread): void {
@@ -121,11 +155,13 @@ export class TaskSlot {
   }
 
   private register({ task, stage }: Launch, { output, costs }: Extract<FromThread, { kind: 'done' }>): ExecutorMessage {
-    const success = { kind: 'succeeded', task, costs, updates: output.updates ?? NO_BYTES } as const;
-    if (output.kind === 'result') return { ...success, frames: output.frames, checksum: 0, bytes: 0 };
+    const updates = output.updates ?? NO_BYTES;
+    if (output.kind === 'result')
+      return { kind: 'succeeded', task, frames: output.frames, checksum: 0, bytes: 0, updates, costs };
     try {
-      this.host.store.put(mapOutputName(stage, task), output.block);
-      return { ...success, frames: [], checksum: output.checksum, bytes: sizeOfBlock(output.block) };
+      const { block, checksum } = output;
+      this.host.store.put(mapOutputName(stage, task), block);
+      return { kind: 'succeeded', task, frames: [], checksum, bytes: sizeOfBlock(block), updates, costs };
     } catch (error) {
       return failure(task, messageOf(error), '');
     }
@@ -134,12 +170,14 @@ export class TaskSlot {
   private crash(why: string, stack: string): void {
     const { running } = this;
     if (!running) return;
+    this.giveBack(this.tasks.length - 1);
     this.host.store.sweep(scratchPrefix(running.launch.task));
     this.end(running, failure(running.launch.task, why, stack));
   }
 
   private end(running: Running, outcome: ExecutorMessage): void {
-    this.running = undefined;
+    this.tasks.shift();
+    if (this.laggard === running) this.laggard = undefined;
     if (running.killed) this.host.store.sweep(scratchPrefix(running.launch.task));
     for (const reader of running.readers.values()) reader.close();
     this.host.store.unreserve(running.reserved);

@@ -15,6 +15,7 @@ import {
   SWEEP,
   type ThreadData,
   type ToThread,
+  TURN,
 } from './thread-protocol';
 
 /** How long a killed task has to reach the end of a batch, before its thread is ended under it. */
@@ -40,6 +41,8 @@ interface Incarnation {
   readonly replies: MessagePort;
   readonly stages: Set<number>;
   setupSent: number;
+  nextTicket: number;
+  outbox: ToThread[];
 }
 
 export class TaskThread {
@@ -53,14 +56,22 @@ export class TaskThread {
     this.current = this.start();
   }
 
-  run(launch: Launch, plan: Uint8Array, setup: readonly Setup[]): void {
-    clearTimeout(this.killTimer);
+  /** Has the task run after those before it, and gives its ticket. */
+  run({ task, stage, partition, attempt, inputs }: Launch, plan: Uint8Array, setup: readonly Setup[]): number {
     const thread = (this.current ??= this.start());
-    Atomics.store(thread.signals, KILLED, 0);
-    const known = thread.stages.has(launch.stage);
-    this.post({ kind: 'run', launch, plan: known ? undefined : plan, setup: setup.slice(thread.setupSent) });
-    thread.stages.add(launch.stage);
-    thread.setupSent = setup.length;
+    while (thread.setupSent < setup.length) this.post(setup[thread.setupSent++]);
+    if (!thread.stages.has(stage)) this.post({ kind: 'plan', stage, plan });
+    thread.stages.add(stage);
+    const ticket = thread.nextTicket;
+    thread.nextTicket = (ticket + 1) | 0;
+    this.post({ kind: 'run', ticket, task, stage, partition, attempt, inputs });
+    return ticket;
+  }
+
+  /** Sees that no task starts which hasn't yet, and says how many of the latest those are. */
+  withdraw(): number {
+    const thread = this.current;
+    return thread ? (thread.nextTicket - Atomics.exchange(thread.signals, TURN, thread.nextTicket)) | 0 : 0;
   }
 
   reply(value: unknown): void {
@@ -87,11 +98,12 @@ export class TaskThread {
     if (this.current) Atomics.store(this.current.signals, SWEEP, allowance / 1024);
   }
 
-  /** `stillRunning` is asked after the grace period. */
-  kill(stillRunning: () => boolean): void {
+  /** For the task that started last. `stillRunning` is asked after the grace period. */
+  kill(ticket: number, stillRunning: () => boolean): void {
     const thread = this.current;
     if (!thread) return;
-    Atomics.store(thread.signals, KILLED, 1);
+    Atomics.store(thread.signals, KILLED, ticket);
+    clearTimeout(this.killTimer);
     this.killTimer = setTimeout(() => stillRunning() && void thread.worker.terminate(), KILL_GRACE_MS).unref();
   }
 
@@ -102,8 +114,10 @@ export class TaskThread {
     await thread?.worker.terminate();
   }
 
+  /** What is posted in one step travels together, and wakes the thread once. */
   private post(message: ToThread): void {
-    this.current?.worker.postMessage(message);
+    const thread = this.current;
+    if (thread?.outbox.push(message) === 1) queueMicrotask(() => thread.worker.postMessage(thread.outbox.splice(0)));
   }
 
   private start(): Incarnation {
@@ -122,7 +136,8 @@ export class TaskThread {
         maxYoungGenerationSizeMb: Math.ceil(memory.youngHeap / MIB),
       },
     });
-    const thread: Incarnation = { worker, signals, replies: port1, stages: new Set(), setupSent: 0 };
+    const thread: Incarnation = { worker, signals, replies: port1, stages: new Set(), setupSent: 0, nextTicket: 1, outbox: [] };
+    signals[TURN] = thread.nextTicket;
     let error: unknown;
     worker.on('message', (message: FromThread) => this.current === thread && this.listener.message(message));
     worker.on('error', (thrown) => (error = thrown));

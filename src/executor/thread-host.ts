@@ -22,6 +22,7 @@ import {
   type Request,
   SWEEP,
   type ThreadData,
+  TURN,
 } from './thread-protocol';
 
 export class ThreadHost implements TaskHost {
@@ -32,6 +33,7 @@ export class ThreadHost implements TaskHost {
   /** Decoded values, by block name. */
   readonly broadcasts = new Map<string, unknown>();
   private readers = 0;
+  private ticket = 0;
 
   constructor(
     private readonly main: MessagePort,
@@ -40,6 +42,12 @@ export class ThreadHost implements TaskHost {
   ) {
     this.codec = new FrameCodec(classes);
     this.folder = data.folder;
+  }
+
+  /** `false` if the main thread has taken the task back. */
+  start(ticket: number): boolean {
+    this.ticket = ticket;
+    return Atomics.compareExchange(this.data.signals, TURN, ticket, ticket + 1) === ticket;
   }
 
   *readShuffle(stage: number, slice: number): Generator<MapSlice> {
@@ -100,7 +108,7 @@ export class ThreadHost implements TaskHost {
 
   checkAlive(): void {
     this.collectIfAsked();
-    if (Atomics.load(this.data.signals, KILLED) !== 0) throw new ChertError('JOB_CANCELLED', 'The task was killed.');
+    if (Atomics.load(this.data.signals, KILLED) === this.ticket) throw new ChertError('JOB_CANCELLED', 'The task was killed.');
   }
 
   tell(message: FromThread, transfer: ArrayBuffer[] = []): void {

@@ -31,6 +31,9 @@ const classes = new ClassRegistry((definition) => host.tell({ kind: 'class', ...
 const host: ThreadHost = new ThreadHost(main, data, classes);
 const { codec } = host;
 const plans = new Map<number, { bytes: Uint8Array; loaded?: LoadedStage }>();
+const runs: Run[] = [];
+/** Left to the next task, which fails if one of them does. */
+const setups: Setup[] = [];
 let maxResultBytes = 0;
 let relaysOutput = false;
 let outputLeft = 0;
@@ -49,22 +52,45 @@ function apply(setup: Setup): void {
   }
 }
 
-async function run({ launch, setup, plan: bytes }: Run): Promise<void> {
+async function run({ task, stage: stageId, partition, attempt, inputs: encoded }: Run): Promise<void> {
   const start = performance.now();
   outputLeft = MAX_RELAYED_BYTES;
   try {
-    if (bytes) plans.set(launch.stage, { bytes });
-    setup.forEach(apply);
-    const plan = plans.get(launch.stage) as { bytes: Uint8Array; loaded?: LoadedStage };
+    for (let setup = setups.shift(); setup; setup = setups.shift()) apply(setup);
+    const plan = plans.get(stageId) as { bytes: Uint8Array; loaded?: LoadedStage };
     const stage = (plan.loaded ??= await LoadedStage.load(codec.decodeValue(plan.bytes) as StagePlan));
-    const inputs = codec.decodeValue(launch.inputs) as TaskInputs;
-    const scope = new TaskScope({ ...launch, executor: data.executor }, host);
+    const inputs = codec.decodeValue(encoded) as TaskInputs;
+    const scope = new TaskScope({ executor: data.executor, task, stage: stageId, partition, attempt }, host);
     const output = await runTask(scope, { stage, inputs, maxResultBytes });
-    const costs = { ...scope.traffic, runMs: performance.now() - start, gcMs: await gcTimeSince(start) };
+    const { inputBytes, shuffleReadBytes, spilledBytes } = scope.traffic;
+    const runMs = performance.now() - start;
+    const costs = { runMs, gcMs: await gcTimeSince(start), inputBytes, shuffleReadBytes, spilledBytes };
     host.tell({ kind: 'done', output, costs }, buffersOf(output));
   } catch (thrown) {
     if (thrown instanceof CacheFailure) host.tell({ kind: 'damaged', block: thrown.block });
-    host.tell(describe(launch.task, thrown));
+    host.tell(describe(task, thrown));
+  }
+}
+
+/** A task stays in `runs` until it has ended, so that only one of these is under way. */
+async function runAll(): Promise<void> {
+  for (; runs.length > 0; runs.shift()) if (host.start(runs[0].ticket)) await run(runs[0]);
+}
+
+function receive(message: ToThread): void {
+  switch (message.kind) {
+    case 'run':
+      return void runs.push(message);
+    case 'plan':
+      return void plans.set(message.stage, { bytes: message.plan });
+    case 'retire':
+      return void plans.delete(message.stage);
+    case 'forget':
+      return void host.broadcasts.delete(message.broadcast);
+    case 'collect':
+      return host.collectIfAsked();
+    default:
+      setups.push(message);
   }
 }
 
@@ -108,9 +134,8 @@ function relay(descriptor: number, bytes: Uint8Array): void {
 useDirectOutput(relay);
 // Enough to reach the user's frames from deep inside a library.
 Error.stackTraceLimit = 30;
-main.on('message', (message: ToThread) => {
-  if (message.kind === 'retire') plans.delete(message.stage);
-  else if (message.kind === 'forget') host.broadcasts.delete(message.broadcast);
-  else if (message.kind === 'collect') host.collectIfAsked();
-  else void run(message);
+main.on('message', (messages: ToThread[]) => {
+  const idle = runs.length === 0;
+  messages.forEach(receive);
+  if (idle) void runAll();
 });

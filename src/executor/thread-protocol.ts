@@ -3,18 +3,21 @@ import type { MessagePort } from 'node:worker_threads';
 import type { Program } from '../closure/program';
 import type { LogLevel } from '../core/log';
 import type { StorageLevel } from '../plan/storage-level';
-import type { ClassMessage, Costs, Failed, Launch, Printed } from '../rpc/messages';
+import type { ClassMessage, Costs, Failed, Printed } from '../rpc/messages';
 import type { Block, Extent } from '../storage/blocks';
 import type { TaskOutput } from '../task/run-task';
 
 /** Cells of the shared `signals`. */
 export const REPLIED = 0;
+/** The ticket of the last task that was killed. */
 export const KILLED = 1;
 /** Set while the thread is asked to collect its garbage. */
 export const CROWDED = 2;
 /** Set, to its allowance in KiB, while the thread is asked to look at its dead buffers. */
 export const SWEEP = 3;
-export const SIGNAL_BYTES = 16;
+/** The ticket of the task that may start next. The thread advances it to start one, and the main thread to take some back. */
+export const TURN = 4;
+export const SIGNAL_BYTES = 20;
 
 export interface ThreadData {
   /** Tells Chert's threads from the user's own. */
@@ -44,14 +47,20 @@ export type Setup =
 
 export interface Run {
   readonly kind: 'run';
-  readonly launch: Launch;
-  readonly setup: readonly Setup[];
-  /** Set if this thread has not seen the stage's plan. */
-  readonly plan: Uint8Array | undefined;
+  /** Numbers a thread's tasks from 1, and wraps around as a 32-bit integer does. */
+  readonly ticket: number;
+  readonly task: number;
+  readonly stage: number;
+  readonly partition: number;
+  readonly attempt: number;
+  readonly inputs: Uint8Array;
 }
 
+/** Posted in arrays. */
 export type ToThread =
   | Run
+  | Setup
+  | { readonly kind: 'plan'; readonly stage: number; readonly plan: Uint8Array }
   | { readonly kind: 'collect' }
   | { readonly kind: 'retire'; readonly stage: number }
   | { readonly kind: 'forget'; readonly broadcast: string };

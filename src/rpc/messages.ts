@@ -127,6 +127,7 @@ export type ExecutorMessage =
   | { readonly kind: 'dropped'; readonly prefix: string }
   | Succeeded
   | Failed
+  | { readonly kind: 'returned'; readonly task: number }
   | Stored
   | { readonly kind: 'evicted'; readonly block: string }
   | { readonly kind: 'updates'; readonly block: string; readonly stage: number; readonly updates: Uint8Array }

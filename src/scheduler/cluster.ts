@@ -1,4 +1,4 @@
-// The executors as the scheduler sees them, and the tasks that occupy their cores.
+// The executors as the scheduler sees them, and the tasks that occupy their cores or wait for them.
 import type { ExecutorState, StageState, Task } from './state';
 
 /** No executor has such an id. */
@@ -60,12 +60,13 @@ export class Cluster {
     return task;
   }
 
-  /** Frees the task's core, and says whether its outcome counts. */
+  /** Frees the task's place, and says whether its outcome counts. */
   end(task: Task): boolean {
     task.stage.end(task);
     this.tasks.delete(task.id);
     task.executor.tasks.delete(task);
-    if (this.open.has(task.executor)) this.free.add(task.executor);
+    const { executor } = task;
+    if (executor.tasks.size < executor.cores && this.open.has(executor)) this.free.add(executor);
     return !task.killed;
   }
 }

@@ -3,6 +3,7 @@ import type { Blame } from './blame';
 import type { Cluster } from './cluster';
 import { type Demand, leastServedFirst } from './demand';
 import type { Command, SchedulerOptions } from './protocol';
+import { roomAhead } from './run-ahead';
 import type { ExecutorState, Failures, StageState } from './state';
 import { stragglersOf } from './stragglers';
 import type { TaskQueue } from './task-queue';
@@ -30,6 +31,19 @@ export class Dispatcher {
     this.launchWaiting(backlog, now);
     this.launchCopies(backlog, now);
     return this.cluster.free.size > 0 ? this.nextChance : Infinity;
+  }
+
+  /** For an executor that has just finished a task. Only a stage that has the cluster to itself runs ahead. */
+  launchAhead(backlog: Backlog, executor: ExecutorState, now: number): void {
+    const { open, free } = this.cluster;
+    if (backlog.queues.size !== 1 || !open.has(executor) || free.has(executor)) return;
+    for (const [stage, queue] of backlog.queues) {
+      for (let room = roomAhead(stage, executor, queue.size, open.size); room > 0; room--) {
+        const partition = queue.take(executor.places, now);
+        if (partition === undefined) return;
+        this.launch(backlog, stage, partition, executor, now);
+      }
+    }
   }
 
   private launchWaiting(backlog: Backlog, now: number): void {
@@ -98,9 +112,10 @@ export class Dispatcher {
   ): void {
     const attempt = stage.attempts.get(partition) ?? 0;
     stage.attempts.set(partition, attempt + 1);
+    const ahead = executor.tasks.size >= executor.cores;
     const task = this.cluster.begin(stage, partition, executor, now);
     const { spec } = demand.get(stage) as Demand;
-    this.emit({ kind: 'launch', task: task.id, executor: executor.id, spec, partition, attempt });
+    this.emit({ kind: 'launch', task: task.id, executor: executor.id, spec, partition, attempt, ahead });
   }
 }
 

@@ -50,8 +50,16 @@ export type Event =
   | { readonly kind: 'executorLost'; readonly executor: string; readonly reason: string }
   /** It is to take no more tasks and to hand its blocks on. `grace` is the time that it has, or `Infinity`. */
   | { readonly kind: 'executorLeaving'; readonly executor: string; readonly grace: number }
-  /** `checksum` and `bytes` are those of a map output. */
-  | { readonly kind: 'taskSucceeded'; readonly task: number; readonly checksum: number; readonly bytes: number }
+  /** `checksum` and `bytes` are those of a map output. `runMs` leaves out the task's travel and its wait for a core. */
+  | {
+      readonly kind: 'taskSucceeded';
+      readonly task: number;
+      readonly checksum: number;
+      readonly bytes: number;
+      readonly runMs?: number;
+    }
+  /** It was waiting behind another task, and its executor gives it back without having started it. */
+  | { readonly kind: 'taskReturned'; readonly task: number }
   | { readonly kind: 'taskFailed'; readonly task: number; readonly failure: TaskFailure }
   | { readonly kind: 'blockStored' | 'blockEvicted'; readonly executor: string; readonly block: string }
   /** Answers a `moveBlock`. `executor` is the one that it was to move to. */
@@ -79,6 +87,8 @@ export interface Launch {
   readonly spec: StageSpec;
   readonly partition: number;
   readonly attempt: number;
+  /** Whether it is to wait on the executor, whose cores are all taken. */
+  readonly ahead: boolean;
 }
 
 export type Command =

@@ -17,6 +17,7 @@ import type {
   TaskFailure,
   Workload,
 } from './protocol';
+import { notePace } from './run-ahead';
 import { type ExecutorState, type Output, StageState, type Task } from './state';
 import { TaskQueue } from './task-queue';
 
@@ -51,10 +52,13 @@ export class Scheduler {
   handle(event: Event, now: number): Command[] {
     this.now = now;
     this.commands = [];
+    const finisher = event.kind === 'taskSucceeded' ? this.cluster.tasks.get(event.task)?.executor : undefined;
     this.apply(event);
     for (let gone = this.departures.advance(now); gone; gone = this.departures.advance(now)) this.dismiss(gone);
     if (this.demandChanged) this.reviseDemand();
-    const nextChance = this.dispatcher.dispatch({ demand: this.demand, queues: this.queues }, now);
+    const backlog = { demand: this.demand, queues: this.queues };
+    const nextChance = this.dispatcher.dispatch(backlog, now);
+    if (finisher) this.dispatcher.launchAhead(backlog, finisher, now);
     const time = Math.min(nextChance, this.departures.nextDeadline);
     if (time < this.wakeTime) this.emit({ kind: 'wakeAt', time: (this.wakeTime = time) });
     return this.commands;
@@ -96,10 +100,12 @@ export class Scheduler {
         return this.departures.begin(executor, this.now + event.grace, this.stages.values());
       }
       case 'taskSucceeded':
+      case 'taskReturned':
       case 'taskFailed': {
         // An unknown task has reported before, or its executor has been given up.
         const task = this.cluster.tasks.get(event.task);
         if (!task || !this.cluster.end(task)) return;
+        if (event.kind === 'taskReturned') return this.takeBack(task);
         return event.kind === 'taskFailed' ? this.fail(task, event.failure) : this.succeed(task, event);
       }
       case 'blockStored':
@@ -177,12 +183,13 @@ export class Scheduler {
     this.demandChanged = true;
   }
 
-  private succeed(task: Task, { checksum, bytes }: Extract<Event, { kind: 'taskSucceeded' }>): void {
+  private succeed(task: Task, { checksum, bytes, runMs }: Extract<Event, { kind: 'taskSucceeded' }>): void {
     const { stage, partition } = task;
     this.kill(stage.running.get(partition) ?? []);
     const output = { executor: task.executor.id, task: task.id, bytes, visibleFrom: this.cluster.nextTask };
     stage.put(partition, output);
     this.tasksDone++;
+    notePace(stage, runMs);
     if (this.options.speculation && stage.medianDuration === undefined) stage.durations.push(this.now - task.startedAt);
     if (stage.complete) this.demandChanged = true;
     this.emit({ kind: 'accept', spec: this.demandFor(stage).spec, partition, job: stage.job?.id });
@@ -196,6 +203,15 @@ export class Scheduler {
     const earlier = stage.checksums.get(partition);
     stage.checksums.set(partition, checksum);
     if (earlier !== undefined && earlier !== checksum) this.rollBackConsumersOf(stage);
+  }
+
+  /** It counts as no attempt. */
+  private takeBack({ stage, partition }: Task): void {
+    stage.lead = 0;
+    if (stage.running.has(partition)) return;
+    stage.attempts.set(partition, (stage.attempts.get(partition) as number) - 1);
+    const queue = this.queues.get(stage);
+    if (queue) enqueue(queue, stage, partition);
   }
 
   private exclude(executor: ExecutorState): void {
@@ -302,14 +318,16 @@ export class Scheduler {
       return holders.length > 0 ? holders : (spec.hosts?.(partition).map(hostPlace) ?? []);
     };
     const queue = new TaskQueue(preferred, this.cluster.places(), this.options.localityWait, this.now);
-    for (const partition of stage.missing()) {
-      if (stage.failures.get(partition)?.own) queue.retries.add(partition);
-      else queue.add(partition);
-    }
+    for (const partition of stage.missing()) enqueue(queue, stage, partition);
     return queue;
   }
 
   private emit(command: Command): void {
     this.commands.push(command);
   }
+}
+
+function enqueue(queue: TaskQueue, stage: StageState, partition: number): void {
+  if (stage.failures.get(partition)?.own) queue.retries.add(partition);
+  else queue.add(partition);
 }

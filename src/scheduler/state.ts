@@ -63,6 +63,8 @@ export class StageState {
   /** Of its successful tasks, where speculation needs them, and their median once enough are known. */
   readonly durations: number[] = [];
   medianDuration: number | undefined;
+  /** How many of its tasks may wait behind each core. See `run-ahead.ts`. */
+  lead = 0;
   /** The stages that have read this one's shuffle, and the cached RDDs that they computed from it. */
   readonly consumers = new Set<StageState>();
   readonly derivedCaches = new Set<number>();

@@ -2,7 +2,7 @@
 import type { ErrorInfo, RddInfo, RunEvent, StageInfo, TaskMetrics } from '../../driver/events';
 import { CachedRdds } from './cached-rdds';
 import { Stage } from './stage';
-import { type Metric, METRICS, noMetrics, type TaskStatus } from './task-table';
+import { addMetrics, type Metric, noMetrics, type TaskStatus } from './task-table';
 
 /** Past each of these, the oldest that have ended are forgotten. */
 export const RETAINED = { jobs: 1000, stages: 2000, tasks: 200_000, removedExecutors: 200 };
@@ -86,6 +86,8 @@ export class Run {
         return void this.stages.get(event.stage)?.accumulators.set(event.name, event.value);
       case 'taskStarted':
         return this.startTask(event);
+      case 'taskReturned':
+        return this.forgetTask(event.task);
       case 'taskSucceeded':
         return this.endTask(event.task, 'succeeded', event.metrics);
       case 'taskFailed':
@@ -196,6 +198,17 @@ export class Run {
     executor.tasks.running++;
   }
 
+  private forgetTask(id: number): void {
+    const task = this.runningTasks.get(id);
+    if (!task) return;
+    this.runningTasks.delete(id);
+    (this.executors.get(task.executor) as Executor).tasks.running--;
+    const stage = this.stages.get(task.stage);
+    if (!stage) return;
+    stage.running--;
+    stage.locality[task.locality]--;
+  }
+
   private endTask(id: number, status: TaskStatus, metrics?: TaskMetrics, error?: ErrorInfo): void {
     const task = this.runningTasks.get(id);
     if (!task) return;
@@ -205,18 +218,18 @@ export class Run {
     executor.tasks[status]++;
     const stage = this.stages.get(task.stage);
     if (!stage) return;
-    const { partition, attempt, locality, time: start } = task;
-    const costs = metrics ?? { ...noMetrics(), runMs: this.latest - start };
-    const row = { partition, attempt, locality, start, end: this.latest, executor: executor.id, status, ...costs };
+    const { partition, attempt, locality } = task;
+    const end = this.latest;
+    const costs = metrics ?? { ...noMetrics(), runMs: end - task.time };
+    const start = task.ahead ? Math.max(task.time, end - costs.runMs) : task.time;
+    const row = { partition, attempt, locality, start, end, executor: executor.id, status };
     stage.running--;
     if (status === 'succeeded') stage.done++;
     if (error) stage.noteError(error, row);
-    for (const metric of METRICS) {
-      stage.totals[metric] += costs[metric];
-      executor.totals[metric] += costs[metric];
-    }
+    addMetrics(stage.totals, costs);
+    addMetrics(executor.totals, costs);
     if (stage.table.length >= RETAINED.tasks) return void stage.forgotten++;
-    stage.table.add(row);
+    stage.table.add(row, costs);
     if (++this.retainedTasks > RETAINED.tasks) this.forgetOldTasks(stage);
   }
 

@@ -1,6 +1,6 @@
 // What is known of one stage.
 import type { ErrorInfo, Locality, StageInfo } from '../../driver/events';
-import { type Metric, METRICS, noMetrics, type TaskRow, TaskTable } from './task-table';
+import { type Metric, METRICS, noMetrics, type TaskFacts, type TaskRow, TaskTable } from './task-table';
 
 const MAX_ERRORS = 10;
 export const PERCENTILES = [0, 25, 50, 75, 95, 100] as const;
@@ -47,7 +47,7 @@ export class Stage {
     return this.done >= this.tasks ? 'succeeded' : this.failures > 0 ? 'failed' : 'stopped';
   }
 
-  noteError(error: ErrorInfo, { partition, executor }: TaskRow): void {
+  noteError(error: ErrorInfo, { partition, executor }: TaskFacts): void {
     this.failures++;
     const known = this.errors.get(error.message);
     if (known) known.count++;

@@ -19,9 +19,19 @@ export const noMetrics = (): Record<Metric, number> => ({
   spilledBytes: 0,
 });
 
+/** This and `TaskTable.add` run for each task, where looking fields up by name would cost more than all the rest. */
+export function addMetrics(totals: Record<Metric, number>, added: TaskMetrics): void {
+  totals.runMs += added.runMs;
+  totals.gcMs += added.gcMs;
+  totals.inputBytes += added.inputBytes;
+  totals.shuffleReadBytes += added.shuffleReadBytes;
+  totals.shuffleWriteBytes += added.shuffleWriteBytes;
+  totals.spilledBytes += added.spilledBytes;
+}
+
 export type TaskStatus = 'running' | 'succeeded' | 'failed' | 'killed';
 
-export interface TaskRow extends TaskMetrics {
+export interface TaskFacts {
   readonly partition: number;
   readonly attempt: number;
   readonly start: number;
@@ -30,6 +40,8 @@ export interface TaskRow extends TaskMetrics {
   readonly locality: Locality;
   readonly status: TaskStatus;
 }
+
+export type TaskRow = TaskFacts & TaskMetrics;
 
 const NUMBERS = ['partition', 'attempt', 'start', 'end', ...METRICS] as const;
 const TEXTS = ['executor', 'locality', 'status'] as const;
@@ -42,15 +54,17 @@ export class TaskTable {
   private readonly texts: string[] = [];
   private readonly indexes = new Map<string, number>();
 
-  add(row: TaskRow): void {
-    let at = this.length++ * WIDTH;
+  add(facts: TaskFacts, costs: TaskMetrics): void {
+    const at = this.length++ * WIDTH;
     if (at === this.cells.length) {
       const grown = new Float64Array(Math.max(at * 2, 2 * WIDTH));
       grown.set(this.cells);
       this.cells = grown;
     }
-    for (const field of NUMBERS) this.cells[at++] = row[field];
-    for (const field of TEXTS) this.cells[at++] = this.indexOf(row[field]);
+    const { partition, attempt, start, end, executor, locality, status } = facts;
+    const { runMs, gcMs, inputBytes, shuffleReadBytes, shuffleWriteBytes, spilledBytes } = costs;
+    this.cells.set([partition, attempt, start, end, runMs, gcMs, inputBytes, shuffleReadBytes, shuffleWriteBytes, spilledBytes], at);
+    this.cells.set([this.indexOf(executor), this.indexOf(locality), this.indexOf(status)], at + NUMBERS.length);
   }
 
   number(row: number, field: (typeof NUMBERS)[number]): number {
