@@ -11,6 +11,7 @@ import { refusalMessage } from './graph/refusals';
 import { isAssigned } from './graph/shared-variables';
 import { GraphWriter } from './graph/writer';
 import { kindOf, kindOfFile } from './modules/module-id';
+import { inOneLook } from './reflect/inspector';
 import { scriptOf } from './reflect/scripts';
 import { sourceOf } from './reflect/values';
 
@@ -20,7 +21,7 @@ const warned = new Set<string>();
 /** Values are captured together, so an object that two of them share stays shared. */
 export function capture(values: readonly unknown[], site: CallSite): Closure {
   const writer = new GraphWriter(site);
-  const graph = writer.write(values);
+  const graph = inOneLook(() => writer.write(values));
   const certain = findCertainRefusal(writer, values);
   if (certain) throw new ChertError('CANNOT_SHIP', refusalMessage(String(site), certain.path, certain.refusal));
   warnOfAssignments(writer, site);

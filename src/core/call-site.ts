@@ -24,6 +24,27 @@ export function isUserFrame({ file }: Frame): boolean {
   return !file.startsWith(CHERT_ROOT) && !file.startsWith('node:') && !file.includes('<anonymous>');
 }
 
+const MAX_FORMATTED = 1000;
+const formatted = new Map<string, unknown>();
+
+/** Following source maps takes long, and a loop makes the same calls again and again, so each stack is formatted once. */
+function stackOf(trace: { stack?: string }): string {
+  // eslint-disable-next-line @typescript-eslint/unbound-method
+  const format = Error.prepareStackTrace;
+  if (typeof format !== 'function') return trace.stack ?? '';
+  Error.prepareStackTrace = (error, frames) => {
+    const key = frames.map((frame) => `${frame.getScriptNameOrSourceURL()}:${frame.getPosition()}`).join();
+    if (formatted.size >= MAX_FORMATTED) formatted.clear();
+    if (!formatted.has(key)) formatted.set(key, format(error, frames));
+    return formatted.get(key);
+  };
+  try {
+    return trace.stack ?? '';
+  } finally {
+    Error.prepareStackTrace = format;
+  }
+}
+
 /** Where a call was made. V8 formats a stack when it is first read, so a site that is never shown costs little. */
 export class CallSite {
   private trace: { stack?: string } | undefined = {};
@@ -36,7 +57,7 @@ export class CallSite {
   /** `file:line` of the nearest frame in the user's code. */
   toString(): string {
     if (this.trace) {
-      const frames = (this.trace.stack ?? '').split('\n').map(parseFrame);
+      const frames = stackOf(this.trace).split('\n').map(parseFrame);
       const frame = frames.find((candidate) => candidate && isUserFrame(candidate));
       if (frame) this.text = `${frame.file}:${frame.line}`;
       this.trace = undefined;

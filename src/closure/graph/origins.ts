@@ -20,6 +20,9 @@ import {
 } from '../reflect/values';
 import { knownIdentityOf } from './identities';
 
+/** By file: the functions that its variables held when they were last read. */
+const privateFunctions = new Map<string, WeakSet<object>>();
+
 export class Origins {
   private exportIndex: ExportIndex | undefined;
   private readonly privates = new Map<string, Map<unknown, Reference>>();
@@ -42,8 +45,9 @@ export class Origins {
     const file = scriptOf(user)?.name;
     if (file === undefined || isDriverOnly(file) || this.index.find(value) || isDefinedByDriver(value))
       return undefined;
-    if (!this.privates.has(file)) this.privates.set(file, privateVariablesOf(file, this.index.exportsOf(file)));
-    const reference = this.privates.get(file)?.get(value);
+    // Most functions are made anew for one call. One that a variable was given late is not in an executor's module either.
+    if (value === user && privateFunctions.get(file)?.has(user) === false) return undefined;
+    const reference = (this.privates.get(file) ?? this.readPrivates(file)).get(value);
     return reference && !this.isCopied(value, reference) ? reference : undefined;
   }
 
@@ -59,6 +63,15 @@ export class Origins {
   /** Whether this is the very object that a module exports. */
   isModule(value: unknown): boolean {
     return isObject(value) && this.index.find(value)?.path.length === 0;
+  }
+
+  private readPrivates(file: string): Map<unknown, Reference> {
+    const exports = this.index.exportsOf(file);
+    const found = privateVariablesOf(file, exports);
+    this.privates.set(file, found);
+    if (exports !== undefined)
+      privateFunctions.set(file, new WeakSet([...found.keys()].filter((value) => typeof value === 'function')));
+    return found;
   }
 
   private referenceToFunction(fn: AnyFunction): Reference | undefined {

@@ -17,8 +17,9 @@ export function isDriverOnly(script: string): boolean {
   return !isExecutor() && (drivers.has(script) || TEST_FILE.test(script) || script === hostEntry());
 }
 
-export function loadedModules(): LoadedModule[] {
-  return [...compiledModules(), ...hostModules()];
+/** The files that are `known` may be left out. */
+export function loadedModules(known: ReadonlyMap<string, unknown> = new Map()): LoadedModule[] {
+  return [...compiledModules(), ...hostModules(known)];
 }
 
 /** To be called while the user's code is calling into Chert. */

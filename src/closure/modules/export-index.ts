@@ -13,8 +13,9 @@ type Index = Map<unknown, Reference>;
 const builtIns: Index = new Map();
 const chert: Index = new Map();
 const packages: Index = new Map();
-/** Files, and the ids of what is built in. */
-const indexed = new Set<string>();
+/** The exports of those files. */
+const indexedFiles = new Map<string, unknown>();
+const indexedBuiltIns = new Set<string>();
 let nodeModulesSeen = 0;
 
 /** A view of the loaded modules that lasts for one capture. */
@@ -25,18 +26,13 @@ export class ExportIndex {
   private coversNode = false;
 
   constructor() {
-    const modules = loadedModules();
+    const modules = loadedModules(indexedFiles);
     noteDrivers(modules);
     for (const { file, exports, finished } of modules) {
-      if (!finished || this.exportsByFile.has(file) || (!indexed.has(file) && isDriverOnly(file))) continue;
-      this.exportsByFile.set(file, exports);
+      if (!finished || this.exportsByFile.has(file) || indexedFiles.has(file) || isDriverOnly(file)) continue;
       const kind = kindOfFile(file);
-      if (kind === 'local') {
-        addExports(this.local, file, exports);
-      } else if (!indexed.has(file)) {
-        addExports(kind === 'package' ? packages : chert, idOfFile(file), exports);
-        indexed.add(file);
-      }
+      addExports(kind === 'local' ? this.local : kind === 'package' ? packages : chert, idOfFile(file), exports);
+      (kind === 'local' ? this.exportsByFile : indexedFiles).set(file, exports);
     }
   }
 
@@ -51,13 +47,13 @@ export class ExportIndex {
 
   /** Undefined unless an executor may load the file. */
   exportsOf(file: string): unknown {
-    return this.exportsByFile.get(file);
+    return this.exportsByFile.get(file) ?? indexedFiles.get(file);
   }
 }
 
 function indexNode(): void {
-  if (!indexed.has(GLOBAL)) {
-    indexed.add(GLOBAL);
+  if (!indexedBuiltIns.has(GLOBAL)) {
+    indexedBuiltIns.add(GLOBAL);
     for (const realm of new Set([globalThis, mainGlobal])) {
       add(builtIns, realm, { module: GLOBAL, path: [] });
       const globals = membersOf(realm).filter(([name]) => !isUserGlobal(name) && !name.startsWith('_'));
@@ -70,8 +66,8 @@ function indexNode(): void {
   const loaded = Reflect.get(mainGlobal.process, 'moduleLoadList') as string[];
   while (nodeModulesSeen < loaded.length) {
     const id = loaded[nodeModulesSeen++].replace('NativeModule ', 'node:');
-    if (indexed.has(id) || !id.startsWith('node:') || !isBuiltin(id)) continue;
-    indexed.add(id);
+    if (indexedBuiltIns.has(id) || !id.startsWith('node:') || !isBuiltin(id)) continue;
+    indexedBuiltIns.add(id);
     const exports: unknown = load(id);
     add(builtIns, exports, { module: id, path: [] });
     addMembers(builtIns, exports, { module: id, path: [] }, id === 'node:module' ? 1 : 2);

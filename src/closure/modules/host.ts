@@ -53,7 +53,7 @@ export function hostEntry(): string | undefined {
 }
 
 /** Parents come before their children, so a package's main file comes before its parts. */
-export function* hostModules(): Generator<LoadedModule> {
+export function* hostModules(known: ReadonlyMap<string, unknown>): Generator<LoadedModule> {
   const worker = vitest();
   for (const [id, module] of worker?.evaluatedModules?.idToModuleMap ?? worker?.moduleCache ?? []) {
     const file = module.file ?? id;
@@ -68,7 +68,7 @@ export function* hostModules(): Generator<LoadedModule> {
   }
   const commonJs = require.cache;
   for (const file of Object.keys(commonJs)) {
-    const module = commonJs[file];
+    const module = known.has(file) ? undefined : commonJs[file];
     if (!module || !isAbsolute(file)) continue;
     yield {
       file,

@@ -32,6 +32,7 @@ class Inspector {
   private readonly session: Session;
   private readonly tray: { value?: unknown } = {};
   private readonly trayId: string | undefined;
+  private readonly examined = new Map<object, Properties>();
 
   constructor() {
     const { Session } = createRequire(__filename)('node:inspector') as typeof import('node:inspector');
@@ -46,14 +47,21 @@ class Inspector {
 
   /** Calls `read` with the hidden properties of `subject`, whose handles last until it returns. */
   examine<T>(subject: object, read: (properties: Properties) => T): T {
-    this.tray.value = subject;
-    try {
-      const { objectId } = this.call('function () { return this.value; }', []);
-      return read(this.post<Properties>('Runtime.getProperties', { objectId, ownProperties: true }));
-    } finally {
-      this.tray.value = undefined;
-      this.post('Runtime.releaseObjectGroup', { objectGroup: GROUP });
-    }
+    return inOneLook(() => {
+      if (!this.examined.has(subject)) {
+        this.tray.value = subject;
+        const { objectId } = this.call('function () { return this.value; }', []);
+        this.examined.set(subject, this.post<Properties>('Runtime.getProperties', { objectId, ownProperties: true }));
+      }
+      return read(this.examined.get(subject) as Properties);
+    });
+  }
+
+  release(): void {
+    this.tray.value = undefined;
+    if (this.examined.size === 0) return;
+    this.examined.clear();
+    this.post('Runtime.releaseObjectGroup', { objectGroup: GROUP });
   }
 
   /** The live value of `expression`, in which `it` is the remote object. */
@@ -90,6 +98,19 @@ class Inspector {
 }
 
 let shared: Inspector | undefined;
+let looking = false;
+
+/** Within `look`, each value is examined once, and so its variables are those of that moment. */
+export function inOneLook<T>(look: () => T): T {
+  if (looking) return look();
+  looking = true;
+  try {
+    return look();
+  } finally {
+    looking = false;
+    shared?.release();
+  }
+}
 
 function inspector(): Inspector {
   try {
