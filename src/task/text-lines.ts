@@ -1,12 +1,20 @@
 // Records as lines of text.
 import { type Batch, rowsOf } from '../codec/batch';
 
-/** Each line ends with a line feed. */
-export function textOf(batch: Batch): string {
+/** V8 gives a string of over 128 KB fresh pages of its own, which costs ten times as much as filling it. */
+const PIECE_LENGTH = 1 << 15;
+
+/** The records' lines, each with its line feed, a few at a time. */
+export function* textOf(batch: Batch, format: (record: unknown) => string = lineOf): Generator<string, void> {
   const rows = rowsOf(batch);
-  const lines = new Array<string>(rows.length + 1).fill('');
-  for (let i = 0; i < rows.length; i++) lines[i] = lineOf(rows[i]);
-  return lines.join('\n');
+  let text = '';
+  for (let i = 0; i < rows.length; i++) {
+    text = text + format(rows[i]) + '\n';
+    if (text.length < PIECE_LENGTH) continue;
+    yield text;
+    text = '';
+  }
+  if (text.length > 0) yield text;
 }
 
 /** What `String` gives, except that data which it would flatten or show as `[object Object]` is written as JSON. */

@@ -1,6 +1,6 @@
 // Writes one partition of a job's output, as a draft: the driver publishes one attempt of each partition.
 import { createRequire } from 'node:module';
-import { type Batch, rowBatch, rowsOf } from '../codec/batch';
+import { rowBatch } from '../codec/batch';
 import { createOutput, type OutputFile, type Sink } from '../io/blocking/output-file';
 import { gzipping } from '../io/compression';
 import type { Encoded, Encoder } from '../io/encoder';
@@ -13,7 +13,7 @@ import type { Summary } from '../plan/operators';
 import { accessOf } from './read-files';
 import { drain, type Stream, type Wait } from './stream';
 import type { TaskScope } from './task-scope';
-import { textOf } from './text-lines';
+import { lineOf, textOf } from './text-lines';
 
 const load = createRequire(__filename);
 
@@ -57,9 +57,9 @@ export function* writeDraft(
 function encoderOf(format: Writing, sink: Sink, { host }: TaskScope): Encoder {
   switch (format.kind) {
     case 'lines':
-      return { write: (batch) => sink(textOf(batch)), finish: () => ({}) };
+      return linesEncoder(sink, lineOf);
     case 'json':
-      return { write: (batch) => sink(jsonLinesOf(batch)), finish: () => ({}) };
+      return linesEncoder(sink, jsonText);
     case 'objects':
       return objectEncoder(sink, host.classes);
     case 'csv':
@@ -71,6 +71,11 @@ function encoderOf(format: Writing, sink: Sink, { host }: TaskScope): Encoder {
   }
 }
 
-function jsonLinesOf(batch: Batch): string {
-  return Array.from(rowsOf(batch), (record) => `${jsonText(record)}\n`).join('');
+function linesEncoder(sink: Sink, format: (record: unknown) => string): Encoder {
+  return {
+    write(batch) {
+      for (const text of textOf(batch, format)) sink(text);
+    },
+    finish: () => ({}),
+  };
 }
