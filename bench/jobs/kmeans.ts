@@ -22,7 +22,12 @@ export function nearest(centres: number[][], point: number[]): number {
   return best;
 }
 
-export const add = (a: number[], b: number[]): number[] => a.map((x, d) => x + b[d]);
+export function add(a: number[], b: number[]): number[] {
+  const sum = new Array<number>(a.length);
+  for (let d = 0; d < a.length; d++) sum[d] = a[d] + b[d];
+  return sum;
+}
+
 export const firstCentres = (): number[][] => Array.from({ length: 8 }, (_, c) => pointAt(c));
 export const digestOf = (centres: number[][]): string => centres.map(([x]) => Math.floor(x * 1000)).join(' ');
 

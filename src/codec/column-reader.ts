@@ -2,6 +2,7 @@
 import type { Column } from './batch';
 import { type ByteReader, corrupt } from './byte-reader';
 import type { ClassTable } from './class-table';
+import { cutStrings } from './cut-strings';
 import { joinLists, joinObjects, joinTuples } from './shapes';
 import { ColumnTag } from './tags';
 import { ValueReader } from './value-reader';
@@ -82,8 +83,7 @@ export class ColumnReader {
   private strings(count: number): string[] {
     const offsets = this.offsets(count);
     const text = this.input.string();
-    const strings = new Array<string>(count);
-    for (let i = 0; i < count; i++) strings[i] = text.slice(offsets[i], offsets[i + 1]);
+    const strings = cutStrings(text, offsets);
     latest = { strings, text, offsets };
     return strings;
   }

@@ -76,18 +76,17 @@ export function unboxed(list: readonly unknown[]): number[] | undefined {
 }
 
 /**
- * Brings a column's strings into the processor's cache. After a sort they lie all over memory, and the next function would
- * wait for each in turn, where these short loops wait for many at once. The result is only there so that V8 keeps them.
+ * Brings a column's strings and objects into the processor's cache. After a sort or a join they lie all over memory, and the
+ * next function would wait for each in turn, where these short loops wait for many at once. The result is only there so that
+ * V8 keeps them.
  */
-export function prefetchText(column: Column): number {
-  if (typeof column[0] !== 'string') return 0;
+export function prefetch(column: Column): number {
+  if (!Array.isArray(column)) return 0;
   let sum = 0;
+  for (let i = 0; i < column.length; i++) sum += Number(typeof column[i] === 'string');
+  if (sum === 0) return sum;
   for (let i = 0; i < column.length; i++) {
-    const text = column[i];
-    if (typeof text === 'string') sum |= text.length;
-  }
-  for (let i = 0; i < column.length; i++) {
-    const text = column[i];
+    const text: unknown = column[i];
     if (typeof text === 'string' && text.length > 0) sum |= text.charCodeAt(0) | text.charCodeAt(text.length - 1);
   }
   return sum;

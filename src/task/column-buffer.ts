@@ -43,7 +43,7 @@ export class ColumnBuffer {
       this.numbers.set(column, this.length);
     } else {
       const values = this.toValues();
-      for (let i = 0; i < column.length; i++) values.push(column[i]);
+      for (let i = 0, at = this.length; i < column.length; i++) values[at++] = column[i];
     }
     this.length += column.length;
   }

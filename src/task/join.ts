@@ -1,6 +1,6 @@
 // A hash join. The right side is held in memory and the left streams past it, so a hot key on either side never has to fit.
 import { type Column, type PairBatch, pairBatch } from '../codec/batch';
-import { gather } from '../codec/columns';
+import { gather, prefetch } from '../codec/columns';
 import { joinTuples } from '../codec/shapes';
 import type { Block } from '../storage/blocks';
 import type { Reservation } from '../storage/memory-account';
@@ -31,6 +31,7 @@ function gatherOrNull(column: Column, rows: Uint32Array): Column {
 class RightSide {
   private readonly table = new KeyTable();
   readonly pairs = new Multimap(this.table);
+  touched = 0;
   private grouping: Grouping | undefined;
   /** By slot. */
   private matched = new Uint8Array(0);
@@ -56,15 +57,18 @@ class RightSide {
     const { starts, rows } = this.group();
     const { leftRows, rightRows, matched, sizer } = this;
     const slots = this.table.find(left.keys);
+    // Where no key comes twice, a key's slot is its row, and that saves two cache misses.
+    const unique = rows.length === this.table.size;
     let count = 0;
     for (let i = 0; i < slots.length; i++) {
       const slot = slots[i];
       const alone = keepUnmatched(slot >= 0);
       if (slot >= 0) matched[slot] = 1;
-      const to = slot >= 0 ? starts[slot + 1] : Number(alone);
-      for (let at = slot >= 0 ? starts[slot] : 0; at < to; at++) {
+      const from = slot < 0 || unique ? slot : starts[slot];
+      const to = slot < 0 ? from + Number(alone) : unique ? from + 1 : starts[slot + 1];
+      for (let at = from; at < to; at++) {
         leftRows[count] = i;
-        rightRows[count] = alone ? NO_ROW : rows[at];
+        rightRows[count] = alone ? NO_ROW : unique ? at : rows[at];
         if (++count < sizer.limit) continue;
         const full = this.joined(left, count);
         sizer.grow(full.keys, full.values);
@@ -89,6 +93,7 @@ class RightSide {
     const [leftRows, rightRows] = [this.leftRows.subarray(0, count), this.rightRows.subarray(0, count)];
     const { cells } = this.pairs.values;
     const right = rightRows.includes(NO_ROW) ? gatherOrNull(cells, rightRows) : gather(cells, rightRows);
+    this.touched = prefetch(right);
     return pairBatch(gather(keys, leftRows), joinTuples([gather(values, leftRows), right], count));
   }
 

@@ -1,6 +1,6 @@
 // Sorts a partition by key, keeping ties in order. What outgrows memory is spilled as sorted runs, which are then merged.
 import type { PairBatch } from '../codec/batch';
-import { prefetchText } from '../codec/columns';
+import { prefetch } from '../codec/columns';
 import { estimateItems } from '../codec/size-estimate';
 import type { Block } from '../storage/blocks';
 import { inBatches } from './batch-sizer';
@@ -47,7 +47,7 @@ export class SortBuffer {
     yield* inBatches(Math.min(order.length, limit), (from, to) => {
       const rows = order.subarray(from, to);
       const [keys, values] = [this.keys.gather(rows), (this.text ?? this.values).gather(rows)];
-      this.touched = prefetchText(keys) | prefetchText(values);
+      this.touched = prefetch(keys) | prefetch(values);
       return [keys, values];
     });
     this.keys.clear();
