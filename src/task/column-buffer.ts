@@ -68,7 +68,8 @@ export class ColumnBuffer {
     this.values = [];
   }
 
-  private reserve(capacity: number): void {
+  /** Makes room for this many numbers in all. */
+  reserve(capacity: number): void {
     const { numbers } = this;
     if (!numbers || capacity <= numbers.length) return;
     const length = Math.max(capacity, numbers.length * 2);

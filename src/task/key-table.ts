@@ -6,6 +6,7 @@ import type { Column } from '../codec/batch';
 import { packed } from '../codec/columns';
 import { equalKeys } from '../codec/key-equality';
 import { ColumnBuffer } from './column-buffer';
+import { DenseIndex } from './dense-index';
 import { describeKeys, HASHED, WORDS } from './key-words';
 
 /** Few enough that their pages stay in the processor's address cache. */
@@ -35,6 +36,8 @@ export class KeyTable {
   private buckets = new Int32Array(2 * NARROW);
   /** Leaves as many of a hash's top bits as number a bucket. */
   private shift = 31;
+  /** While it is set, the buckets are empty. */
+  private dense: DenseIndex | undefined;
 
   get size(): number {
     return this.keys.length;
@@ -51,12 +54,16 @@ export class KeyTable {
   }
 
   bytes(): number {
-    return this.buckets.byteLength + this.keys.bytes();
+    return (this.dense?.cells ?? this.buckets).byteLength + this.keys.bytes();
   }
 
   clear(): void {
     this.keys.clear();
-    [this.width, this.buckets, this.shift] = [NARROW, new Int32Array(2 * NARROW), 31];
+    this.empty(NARROW);
+  }
+
+  private empty(width: number): void {
+    [this.width, this.buckets, this.shift, this.dense] = [width, new Int32Array(2 * width), 31, undefined];
   }
 
   private lookUp(column: Column, adding: boolean): Int32Array {
@@ -65,11 +72,33 @@ export class KeyTable {
     if (this.width === NARROW && keys.length > 0 && !(keys instanceof Int32Array)) this.widen();
     for (let from = 0; from < keys.length; from += RUN) {
       const to = Math.min(keys.length, from + RUN);
-      if (adding) this.reserve(this.size + to - from);
-      if (this.width === NARROW) this.probeIntegers(keys as Int32Array, from, to, slots, adding);
+      if (this.width === NARROW) this.lookUpIntegers(keys as Int32Array, from, to, slots, adding);
       else this.probeWords(keys, from, to, slots, adding);
     }
     return slots;
+  }
+
+  /** Whenever the table has to grow, it chooses anew between an index and hashing. */
+  private lookUpIntegers(keys: Int32Array, from: number, to: number, slots: Int32Array, adding: boolean): void {
+    const { dense } = this;
+    if (dense && !adding) return dense.find(keys, from, to, slots);
+    const next = dense?.add(keys, from, to, slots, this.keys) ?? from;
+    if (next === to) return;
+    if (dense || (adding && !this.hasRoom(this.size + to - next))) {
+      const held = this.keys.slice(0, this.size) as Int32Array;
+      const index = DenseIndex.of(held, keys.subarray(next, to));
+      if (dense || index) this.empty(NARROW);
+      this.dense = index;
+      if (index) return void index.add(keys, next, to, slots, this.keys);
+      this.reserve(this.size + to - next);
+      if (dense) this.hashAgain(held);
+    }
+    this.probeIntegers(keys, next, to, slots, adding);
+  }
+
+  private hashAgain(held: Int32Array): void {
+    this.keys.clear();
+    this.probeIntegers(held, 0, held.length, new Int32Array(held.length), true);
   }
 
   private probeIntegers(keys: Int32Array, from: number, to: number, slots: Int32Array, adding: boolean): void {
@@ -92,6 +121,7 @@ export class KeyTable {
   }
 
   private probeWords(keys: Column, from: number, to: number, slots: Int32Array, adding: boolean): void {
+    if (adding) this.reserve(this.size + to - from);
     const { buckets, shift } = this;
     const mask = buckets.length - 1;
     describeKeys(keys, from, to, words);
@@ -126,15 +156,20 @@ export class KeyTable {
 
   private widen(): void {
     const integers = this.keys.slice(0, this.size);
-    this.clear();
-    [this.width, this.buckets] = [WIDE, new Int32Array(2 * WIDE)];
+    this.keys.clear();
+    this.empty(WIDE);
     this.slotsOf(integers);
   }
 
-  /** Keeps at least half of the buckets empty. Keys move in the order of their top bits, so this reads and writes in sequence. */
+  /** At least half of the buckets stay empty. */
+  private hasRoom(size: number): boolean {
+    return size * 2 * this.width <= this.buckets.length;
+  }
+
+  /** Keys move in the order of their top bits, so this reads and writes in sequence. */
   private reserve(size: number): void {
+    if (this.hasRoom(size)) return;
     const { width, buckets: old } = this;
-    if (size * 2 * width <= old.length) return;
     const shift = (this.shift = Math.clz32(size * 2 - 1));
     const buckets = (this.buckets = new Int32Array(2 ** (32 - shift) * width));
     const mask = buckets.length - 1;

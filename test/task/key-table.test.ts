@@ -39,3 +39,23 @@ test('keys that pack into the same bytes are told apart, whatever kinds of colum
   });
   fc.assert(property, { seed: 1, numRuns: 200 });
 });
+
+test('integers keep their slots as they come close together, spread out, and reach the ends of their range', () => {
+  const stretch = fc.record({
+    start: fc.constantFrom(0, 3, -700, 5000, 2 ** 31 - 600, -(2 ** 31), 2 ** 30),
+    step: fc.constantFrom(1, -1, 2, 8, 24, 1024, 2 ** 28, 2 ** 31),
+    length: fc.integer({ min: 1, max: 700 }),
+  });
+  const property = fc.property(fc.array(stretch, { maxLength: 6 }), (stretches) => {
+    const [table, slots] = [new KeyTable(), new Map()];
+    for (const { start, step, length } of stretches) {
+      const keys = Int32Array.from({ length }, (_, i) => start + ((i * 7) % 500) * step);
+      const slotOf = (key) => slots.get(key) ?? -1;
+      expect(table.find(keys)).toEqual(keys.map(slotOf));
+      for (const key of keys) if (!slots.has(key)) slots.set(key, slots.size);
+      expect(table.slotsOf(keys)).toEqual(keys.map(slotOf));
+    }
+    expect([...table.find([...slots.keys(), 'text'])]).toEqual([...slots.values(), -1]);
+  });
+  fc.assert(property, { seed: 1, numRuns: 500 });
+});
