@@ -23,6 +23,15 @@ export class FrameCodec {
   constructor(private readonly classes: ClassTable) {}
 
   encode(batch: Batch): Uint8Array {
+    return new Uint8Array(this.encodeInScratch(batch));
+  }
+
+  /** Quicker for a small frame, which then shares its buffer with others, and so must not be posted to another thread. */
+  encodePooled(batch: Batch): Uint8Array {
+    return Buffer.from(this.encodeInScratch(batch));
+  }
+
+  private encodeInScratch(batch: Batch): Buffer {
     const out = this.scratch;
     const columns = batch.kind === 'rows' ? [batch.rows] : [batch.keys, batch.values];
     out.length = HEADER;
@@ -35,7 +44,7 @@ export class FrameCodec {
     frame.writeUInt32LE(columns.length, 12);
     frame.writeUInt32LE(crc32(frame.subarray(CHECKED_FROM)), 4);
     if (out.bytes.length > MAX_KEPT_SCRATCH) this.scratch = new ByteWriter();
-    return new Uint8Array(frame);
+    return frame;
   }
 
   /** Decodes a run of frames that arrives in pieces cut anywhere. Damage or a cut gives `CORRUPT_DATA`. */
@@ -63,7 +72,8 @@ export class FrameCodec {
 
 /** Folds a frame's own checksum into that of the run it joins. */
 export function extendChecksum(checksum: number, frame: Uint8Array): number {
-  return crc32(frame.subarray(0, CHECKED_FROM), checksum);
+  const mixed = Math.imul(checksum ^ uint32At(frame, 4), 0x85ebca6b);
+  return (Math.imul(mixed ^ (mixed >>> 15), 0xc2b2ae35) + frame.length) >>> 0;
 }
 
 /** Copies only the frames that straddle pieces. */

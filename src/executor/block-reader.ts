@@ -2,8 +2,10 @@
 import { messageOf } from '../core/errors';
 import type { BlockAddress, Fetch } from '../rpc/messages';
 import type { BlockStore } from '../storage/block-store';
+import type { Extent } from '../storage/blocks';
+import { ParcelWriter } from './parcel';
 import type { Peers } from './peers';
-import type { Part, ReadFailure, ReadReply } from './thread-protocol';
+import type { ReadReply } from './thread-protocol';
 
 /** The bytes that one reply carries to a thread. Files on this machine count nothing: the thread reads them itself. */
 const REPLY_BYTES = 2 ** 20;
@@ -15,15 +17,26 @@ export interface BlockSources {
   readonly peers: Peers | undefined;
 }
 
+/** One request to one peer. */
+interface Download {
+  readonly fetch: Fetch;
+  lengths?: readonly number[];
+  /** How many of its blocks have been begun, and how much of the last is still to come. */
+  begun: number;
+  left: number;
+  unread: Uint8Array;
+}
+
 export class BlockReader {
-  /** One request for each peer, all under way at once. Flow control bounds what each has in flight. */
-  private readonly peers = new Map<string, { fetch: Fetch; served: number }>();
-  private readonly parts: AsyncGenerator<Part, ReadFailure | undefined>;
+  /** All under way at once. Flow control bounds what each has in flight. */
+  private readonly downloads = new Map<string, Download>();
+  /** The block that is being read. */
+  private index = 0;
 
   constructor(
     private readonly sources: BlockSources,
-    blocks: readonly BlockAddress[],
-    slice: number,
+    private readonly blocks: readonly BlockAddress[],
+    private readonly slice: number,
   ) {
     const wanted = new Map<string, string[]>();
     for (const { block, address } of blocks) {
@@ -31,50 +44,53 @@ export class BlockReader {
     }
     for (const [address, names] of wanted) {
       const fetch = sources.peers?.fetch(address, names, slice, wanted.size);
-      if (fetch) this.peers.set(address, { fetch, served: 0 });
+      if (fetch) this.downloads.set(address, { fetch, begun: 0, left: 0, unread: new Uint8Array(0) });
     }
-    this.parts = this.read(blocks, slice);
   }
 
   async next(): Promise<ReadReply> {
-    const parts: Part[] = [];
-    for (let bytes = 0; bytes < REPLY_BYTES;) {
-      const { done, value } = await this.parts.next();
-      if (done) return { parts, next: value ?? 'end' };
-      parts.push(value);
-      if (!('path' in value.extent) && !(value.extent.buffer instanceof SharedArrayBuffer))
-        bytes += value.extent.length;
+    const parcel = new ParcelWriter();
+    const reply = (next: ReadReply['next']): ReadReply => ({ parcel: parcel.finish(), next });
+    while (this.index < this.blocks.length) {
+      if (parcel.length >= REPLY_BYTES) return reply('more');
+      const { index } = this;
+      const { block, address } = this.blocks[index];
+      const download = this.downloads.get(address);
+      try {
+        // It awaits only when it must: a shuffle may have thousands of blocks of a few bytes.
+        if (download && !isReady(download)) await refill(download);
+      } catch (error) {
+        // A peer with a damaged file can't say which of the blocks it was, so all of its blocks are given up.
+        return reply({ index, unreachable: true, why: `the executor at ${address} failed: ${messageOf(error)}` });
+      }
+      const extents = download ? take(download) : this.sources.store.read(block, this.slice);
+      if (!extents) return reply({ index, unreachable: false, why: `the executor at ${address} no longer has it` });
+      for (const extent of extents) parcel.add(index, extent);
+      if (!download || download.left === 0) this.index++;
     }
-    return { parts, next: 'more' };
+    return reply('end');
   }
 
   close(): void {
-    for (const { fetch } of this.peers.values()) fetch.cancel();
+    for (const { fetch } of this.downloads.values()) fetch.cancel();
   }
+}
 
-  private async *read(blocks: readonly BlockAddress[], slice: number): AsyncGenerator<Part, ReadFailure | undefined> {
-    for (const [index, { block, address }] of blocks.entries()) {
-      const missing = { index, unreachable: false, why: `the executor at ${address} no longer has it` };
-      const peer = this.peers.get(address);
-      if (!peer) {
-        const extents = this.sources.store.read(block, slice);
-        if (!extents) return missing;
-        for (const extent of extents) yield { index, extent };
-        continue;
-      }
-      try {
-        let left = (await peer.fetch.lengths())[peer.served++];
-        if (left < 0) return missing;
-        while (left > 0) {
-          const extent = await peer.fetch.read(left);
-          left -= extent.length;
-          yield { index, extent };
-        }
-      } catch (error) {
-        // A peer with a damaged file can't say which of the blocks it was, so all of its blocks are given up.
-        return { index, unreachable: true, why: `the executor at ${address} failed: ${messageOf(error)}` };
-      }
-    }
-    return undefined;
-  }
+function isReady({ lengths, begun, left, unread }: Download): boolean {
+  return lengths !== undefined && (unread.length > 0 || (left === 0 && lengths[begun] <= 0));
+}
+
+async function refill(download: Download): Promise<void> {
+  download.lengths ??= await download.fetch.lengths();
+  if (!isReady(download)) download.unread = await download.fetch.read(Infinity);
+}
+
+/** What has arrived of the current block, or `undefined` if the peer lacks it. */
+function take(download: Download): Extent[] | undefined {
+  if (download.left === 0) download.left = (download.lengths as readonly number[])[download.begun++];
+  if (download.left < 0) return undefined;
+  const bytes = download.unread.subarray(0, download.left);
+  download.unread = download.unread.subarray(bytes.length);
+  download.left -= bytes.length;
+  return bytes.length > 0 ? [bytes] : [];
 }

@@ -143,7 +143,7 @@ export class TaskSlot {
     running.readers.set(id, reader);
     const reply = await reader.next();
     if (reply.next !== 'more' && running.readers.delete(id)) reader.close();
-    if (this.running === running) this.thread.reply(reply);
+    if (this.running === running) this.thread.reply(reply, [reply.parcel.bytes.buffer as ArrayBuffer]);
   }
 
   private openReader(launch: Launch, query: BlockQuery): BlockReader {

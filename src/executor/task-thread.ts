@@ -74,9 +74,9 @@ export class TaskThread {
     return thread ? (thread.nextTicket - Atomics.exchange(thread.signals, TURN, thread.nextTicket)) | 0 : 0;
   }
 
-  reply(value: unknown): void {
+  reply(value: unknown, transfer: ArrayBuffer[] = []): void {
     if (!this.current) return;
-    this.current.replies.postMessage(value);
+    this.current.replies.postMessage(value, transfer);
     Atomics.store(this.current.signals, REPLIED, 1);
     Atomics.notify(this.current.signals, REPLIED);
   }

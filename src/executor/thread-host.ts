@@ -9,13 +9,13 @@ import type { StorageLevel } from '../plan/storage-level';
 import type { Block, Extent } from '../storage/blocks';
 import { CacheFailure, FetchFailure } from '../task/fetch-failure';
 import type { MapSlice, TaskHost } from '../task/task-scope';
+import { type Part, partsOf } from './parcel';
 import {
   type BlockQuery,
   type BroadcastReply,
   CROWDED,
   type FromThread,
   KILLED,
-  type Part,
   type ReadFailure,
   type ReadReply,
   REPLIED,
@@ -119,10 +119,10 @@ export class ThreadHost implements TaskHost {
     query: BlockQuery,
     fail: (failure: ReadFailure) => Error,
     reader = this.readers++,
-    reply: ReadReply = { parts: [], next: 'more' },
+    reply = this.ask<ReadReply>({ kind: 'read', reader, query }),
   ): Generator<Part, void> {
     for (; ; reply = this.ask({ kind: 'read', reader, query })) {
-      yield* reply.parts;
+      yield* partsOf(reply.parcel);
       if (reply.next === 'end') return;
       if (reply.next !== 'more') throw fail(reply.next);
     }

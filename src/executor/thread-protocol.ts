@@ -4,8 +4,9 @@ import type { Program } from '../closure/program';
 import type { LogLevel } from '../core/log';
 import type { StorageLevel } from '../plan/storage-level';
 import type { ClassMessage, Costs, Failed, Printed } from '../rpc/messages';
-import type { Block, Extent } from '../storage/blocks';
+import type { Block } from '../storage/blocks';
 import type { TaskOutput } from '../task/run-task';
+import type { Parcel } from './parcel';
 
 /** Cells of the shared `signals`. */
 export const REPLIED = 0;
@@ -80,12 +81,6 @@ export type Request =
 
 export type BroadcastReply = { readonly bytes: Uint8Array } | { readonly refusal: string };
 
-/** Some of the block at `index` among those asked for. */
-export interface Part {
-  readonly index: number;
-  readonly extent: Extent;
-}
-
 export interface ReadFailure {
   readonly index: number;
   readonly unreachable: boolean;
@@ -93,8 +88,8 @@ export interface ReadFailure {
 }
 
 export interface ReadReply {
-  readonly parts: readonly Part[];
-  /** What follows the parts. */
+  readonly parcel: Parcel;
+  /** What follows its parts. */
   readonly next: 'more' | 'end' | ReadFailure;
 }
 

@@ -58,8 +58,7 @@ export function extentsOf(block: Block, slice: number): Extent[] {
   for (let at = slice; at < offsets.length - 1; at += slices) {
     const [start, end] = [offsets[at], offsets[at + 1]];
     if (start === end) continue;
-    // A copy: posting a view to a thread would copy the whole buffer behind it.
-    if (block.kind === 'memory') extents.push(new Uint8Array(block.bytes.subarray(start, end)));
+    if (block.kind === 'memory') extents.push(block.bytes.subarray(start, end));
     else extents.push({ path: block.path, start, length: end - start });
   }
   return extents;

@@ -1,5 +1,5 @@
 // Deals pairs out to the slices of a block: by partition for a shuffle, or by hash for a spill.
-import { type PairBatch, pairBatch } from '../codec/batch';
+import { type Column, type PairBatch, pairBatch } from '../codec/batch';
 import { packed } from '../codec/columns';
 import { hashKey } from '../codec/key-hash';
 import { estimateItems } from '../codec/size-estimate';
@@ -51,15 +51,23 @@ export class Scatter {
   private flush(): void {
     const { keys, values, assigned, slices } = this;
     const { starts, rows } = groupRows(assigned.slice(0, assigned.length) as Int32Array, slices);
+    const [keysAt, valuesAt] = [inOrder(keys, rows), inOrder(values, rows)];
     for (let slice = 0; slice < slices; slice++) {
       for (let from = starts[slice]; from < starts[slice + 1]; from += MAX_BATCH_RECORDS) {
-        const some = rows.subarray(from, Math.min(from + MAX_BATCH_RECORDS, starts[slice + 1]));
-        this.writer.append(slice, this.scope.codec.encode(pairBatch(keys.gather(some), values.gather(some))));
+        const to = Math.min(from + MAX_BATCH_RECORDS, starts[slice + 1]);
+        this.writer.append(slice, this.scope.codec.encodePooled(pairBatch(keysAt(from, to), valuesAt(from, to))));
       }
     }
     for (const column of [keys, values, assigned]) column.clear();
     this.pendingBytes = 0;
   }
+}
+
+/** Gives stretches of a column in the order of `rows`. Numbers move all at once, since making a typed array is slow. */
+function inOrder(column: ColumnBuffer, rows: Uint32Array): (from: number, to: number) => Column {
+  if (!column.numbers) return (from, to) => column.gather(rows.subarray(from, to));
+  const numbers = column.gather(rows) as Int32Array | Float64Array;
+  return (from, to) => numbers.subarray(from, to);
 }
 
 const BUCKET_BITS = 5;
