@@ -20,12 +20,15 @@ function simulate(last: StageSpec, executors: number): object {
   const start = performance.now();
   const job = { id: 0, stage: last, partitions: [...Array(last.partitions).keys()], revocable: true };
   let [tasks, complete] = [0, false];
-  for (let wave: Command[] = scheduler.handle({ kind: 'jobSubmitted', job }, 0); wave.length > 0;) {
-    wave = wave.flatMap((command) => {
+  // Each executor has its cores' worth of tasks under way, and they end in the order they began.
+  for (let wave = scheduler.handle({ kind: 'jobSubmitted', job }, 0); wave.length > 0;) {
+    const next: Command[] = [];
+    for (const command of wave) {
       complete ||= command.kind === 'completeJob';
-      if (command.kind !== 'launch') return [];
-      return scheduler.handle({ kind: 'taskSucceeded', task: command.task, checksum: 0, bytes: 1 }, ++tasks);
-    });
+      if (command.kind !== 'launch') continue;
+      next.push(...scheduler.handle({ kind: 'taskSucceeded', task: command.task, checksum: 0, bytes: 1 }, ++tasks));
+    }
+    wave = next;
   }
   if (!complete) throw new Error('The job never completed.');
   const seconds = (performance.now() - start) / 1000;
@@ -38,7 +41,7 @@ function simulate(last: StageSpec, executors: number): object {
 
 const [shape, share] = process.argv.slice(2);
 if (shape) {
-  simulate(SHAPES[shape](0.1), 100); // Warms up.
+  simulate(stage(1, 20_000, [stage(0, 20_000)]), 100); // Warms up.
   console.log(JSON.stringify(simulate(SHAPES[shape](Number(share)), 1000 * Number(share))));
 } else {
   // A process for each, so that each has its own peak.

@@ -11,6 +11,8 @@ import type { LineageStageSpec } from './stage-specs';
 
 export class Launcher {
   private readonly plans = new Map<number, Uint8Array>();
+  /** By the prefix of a shuffle's blocks: what every executor is told of it. */
+  private readonly locations = new Map<string, { version: number; message: Locations }>();
 
   constructor(
     private readonly scheduler: Scheduler,
@@ -43,6 +45,7 @@ export class Launcher {
   }
 
   drop(prefix: string): void {
+    this.locations.delete(prefix);
     for (const { locations, dropping, link } of this.pool.all()) {
       if (isCached(prefix)) dropping.push(prefix);
       locations.delete(prefix);
@@ -60,9 +63,12 @@ export class Launcher {
 
   private sendLocations(session: Session, stage: number): void {
     const { version } = this.scheduler.outputsOf(stage);
-    if (session.locations.get(shufflePrefix(stage)) === version) return;
-    session.locations.set(shufflePrefix(stage), version);
-    session.link.send(this.locationsOf(stage));
+    const prefix = shufflePrefix(stage);
+    if (session.locations.get(prefix) === version) return;
+    session.locations.set(prefix, version);
+    let known = this.locations.get(prefix);
+    if (known?.version !== version) this.locations.set(prefix, (known = { version, message: this.locationsOf(stage) }));
+    session.link.send(known.message);
   }
 
   private locationsOf(stage: number): Locations {

@@ -57,7 +57,17 @@ export class Recorder {
       this.observer.note({ kind: 'stageStarted', stage: stage.id, info });
     }
     const done = this.scheduler.doneIn(stage.id);
-    this.observer.note({ kind: 'taskStarted', task, stage: stage.id, partition, attempt, executor, locality, done, ahead });
+    this.observer.note({
+      kind: 'taskStarted',
+      task,
+      stage: stage.id,
+      partition,
+      attempt,
+      executor,
+      locality,
+      done,
+      ahead,
+    });
   }
 
   taskFailed({ task, message, stack }: Failed): void {

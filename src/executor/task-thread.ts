@@ -136,7 +136,15 @@ export class TaskThread {
         maxYoungGenerationSizeMb: Math.ceil(memory.youngHeap / MIB),
       },
     });
-    const thread: Incarnation = { worker, signals, replies: port1, stages: new Set(), setupSent: 0, nextTicket: 1, outbox: [] };
+    const thread: Incarnation = {
+      worker,
+      signals,
+      replies: port1,
+      stages: new Set(),
+      setupSent: 0,
+      nextTicket: 1,
+      outbox: [],
+    };
     signals[TURN] = thread.nextTicket;
     let error: unknown;
     worker.on('message', (message: FromThread) => this.current === thread && this.listener.message(message));

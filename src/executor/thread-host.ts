@@ -108,7 +108,8 @@ export class ThreadHost implements TaskHost {
 
   checkAlive(): void {
     this.collectIfAsked();
-    if (Atomics.load(this.data.signals, KILLED) === this.ticket) throw new ChertError('JOB_CANCELLED', 'The task was killed.');
+    if (Atomics.load(this.data.signals, KILLED) === this.ticket)
+      throw new ChertError('JOB_CANCELLED', 'The task was killed.');
   }
 
   tell(message: FromThread, transfer: ArrayBuffer[] = []): void {

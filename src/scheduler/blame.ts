@@ -60,8 +60,7 @@ export class Blame {
   /** From when a partition that has failed may run on `executor`. `Infinity` if that depends on other tasks ending. */
   retryTime(failures: Failures, executor: ExecutorState): number {
     // Kept apart, only the one that kills executors goes on to its last attempt, and so is the one that is named.
-    if (this.isSuspect(failures) && [...executor.tasks].some((task) => this.isSuspect(failuresOf(task))))
-      return Infinity;
+    if (this.isSuspect(failures) && executor.tasks.some((task) => this.isSuspect(failuresOf(task)))) return Infinity;
     const hasAlternative = failures.on.has(executor) && this.cluster.someOpen((other) => !failures.on.has(other));
     return hasAlternative ? failures.since + this.options.localityWait : -Infinity;
   }

@@ -20,7 +20,7 @@ export class Cluster {
       id,
       cores,
       places,
-      tasks: new Set(),
+      tasks: [],
       failing: new Set(),
       strikes: 0,
       complaints: 0,
@@ -54,9 +54,9 @@ export class Cluster {
     const task: Task = { id: this.nextTask++, stage, partition, executor, startedAt, killed: false, copied: false };
     stage.begin(task);
     this.tasks.set(task.id, task);
-    executor.tasks.add(task);
+    executor.tasks.push(task);
     this.free.delete(executor);
-    if (executor.tasks.size < executor.cores) this.free.add(executor);
+    if (executor.tasks.length < executor.cores) this.free.add(executor);
     return task;
   }
 
@@ -64,9 +64,9 @@ export class Cluster {
   end(task: Task): boolean {
     task.stage.end(task);
     this.tasks.delete(task.id);
-    task.executor.tasks.delete(task);
     const { executor } = task;
-    if (executor.tasks.size < executor.cores && this.open.has(executor)) this.free.add(executor);
+    executor.tasks.splice(executor.tasks.indexOf(task), 1);
+    if (executor.tasks.length < executor.cores && this.open.has(executor)) this.free.add(executor);
     return !task.killed;
   }
 }

@@ -104,7 +104,7 @@ export class Departures {
     for (const departure of this.departures.values()) {
       const { executor, waiting, moving } = departure;
       this.orderMoves(departure);
-      const busy = waiting.length + moving.size + executor.tasks.size > 0;
+      const busy = waiting.length + moving.size + executor.tasks.length > 0;
       const [oldestTask = Infinity] = this.cluster.tasks.keys();
       if (now < departure.deadline && (busy || oldestTask < departure.readersBelow)) continue;
       const complaint = busy

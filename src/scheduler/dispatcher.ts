@@ -112,7 +112,7 @@ export class Dispatcher {
   ): void {
     const attempt = stage.attempts.get(partition) ?? 0;
     stage.attempts.set(partition, attempt + 1);
-    const ahead = executor.tasks.size >= executor.cores;
+    const ahead = executor.tasks.length >= executor.cores;
     const task = this.cluster.begin(stage, partition, executor, now);
     const { spec } = demand.get(stage) as Demand;
     this.emit({ kind: 'launch', task: task.id, executor: executor.id, spec, partition, attempt, ahead });

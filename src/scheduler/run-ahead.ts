@@ -18,7 +18,7 @@ export function roomAhead(stage: StageState, executor: ExecutorState, waiting: n
   if (stage.failures.size > 0) return 0;
   // Half of its share at most, so that all executors finish together.
   const wanted = Math.min(stage.lead * executor.cores, Math.floor(waiting / executors / 2));
-  const held = executor.tasks.size - executor.cores;
+  const held = executor.tasks.length - executor.cores;
   // Several at a time, which then travel in one message.
   return held * 2 <= wanted ? wanted - held : 0;
 }

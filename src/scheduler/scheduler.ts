@@ -2,6 +2,7 @@
 import { rddPrefix, shufflePrefix } from '../plan/block-names';
 import { parentsFirst } from '../plan/lineage';
 import { Blame } from './blame';
+import type { ByPartition } from './by-partition';
 import { CacheDirectory } from './cache-directory';
 import { Cluster, hostPlace } from './cluster';
 import { type Demand, demandOf } from './demand';
@@ -65,7 +66,7 @@ export class Scheduler {
   }
 
   /** Where the outputs of a stage are. Whole for the parents of a task that is being launched. */
-  outputsOf(stage: number): { readonly version: number; readonly outputs: ReadonlyMap<number, Output> } {
+  outputsOf(stage: number): { readonly version: number; readonly outputs: ByPartition<Output> } {
     return this.stages.get(stage) as StageState;
   }
 
@@ -163,7 +164,7 @@ export class Scheduler {
 
   private loseExecutor(executor: ExecutorState, reason: string): void {
     const { id } = executor;
-    for (const task of executor.tasks) {
+    for (const task of [...executor.tasks]) {
       if (this.cluster.end(task)) this.fail(task, { kind: 'executorLost', executor: id, reason });
     }
     this.cluster.remove(executor);

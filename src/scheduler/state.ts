@@ -1,4 +1,5 @@
 // What the scheduler remembers of stages, tasks and executors.
+import { ByPartition } from './by-partition';
 import type { JobSpec } from './protocol';
 
 export interface Output {
@@ -26,7 +27,8 @@ export interface ExecutorState {
   readonly cores: number;
   /** What a task may prefer it by: its id, and the `hostPlace` of each name of its machine. */
   readonly places: readonly string[];
-  readonly tasks: Set<Task>;
+  /** Oldest first. V8 would make a `Set`'s table anew after every few tasks, and in its old generation. */
+  readonly tasks: Task[];
   /** The partitions that have failed here and nowhere else, since a task last succeeded here. */
   readonly failing: Set<Failures>;
   /** How many of those have since succeeded elsewhere. */
@@ -49,15 +51,15 @@ export interface Failures {
 
 /** Outlives the jobs that ran the stage, so that later jobs reuse its shuffle. */
 export class StageState {
-  /** By partition. A map stage's outputs live on executors and can be lost; a result has reached the driver. */
-  readonly outputs = new Map<number, Output>();
+  /** A map stage's outputs live on executors and can be lost; a result has reached the driver. */
+  readonly outputs = new ByPartition<Output>();
   /** Changes whenever `outputs` does. */
   version = 0;
   /** Of the output that consumers may have read, by partition. It stays when that output is lost. */
-  readonly checksums = new Map<number, number>();
+  readonly checksums = new ByPartition<number>();
   /** By partition, without killed tasks: one attempt, or one and its speculative copy. */
   readonly running = new Map<number, readonly Task[]>();
-  readonly attempts = new Map<number, number>();
+  readonly attempts = new ByPartition<number>();
   /** Since the stage was last retired. */
   readonly failures = new Map<number, Failures>();
   /** Of its successful tasks, where speculation needs them, and their median once enough are known. */

@@ -1,4 +1,5 @@
 // The partitions of one stage that wait for a core, with delay scheduling: each waits a while for the place of its data.
+import { ByPartition } from './by-partition';
 
 /** First in, first out. Entries that another line has served are skipped when they come up. */
 class Line {
@@ -9,7 +10,7 @@ class Line {
     this.partitions.push(partition);
   }
 
-  shift(waiting: Set<number>): number | undefined {
+  shift(waiting: ByPartition<true>): number | undefined {
     while (this.head < this.partitions.length) {
       const partition = this.partitions[this.head++];
       if (waiting.delete(partition)) return partition;
@@ -21,7 +22,7 @@ class Line {
 export class TaskQueue {
   /** Partitions that have failed. They go first, and where they may go is not the queue's to say. */
   readonly retries = new Set<number>();
-  private readonly waiting = new Set<number>();
+  private readonly waiting = new ByPartition<true>();
   private readonly anywhere = new Line();
   private readonly byPlace = new Map<string, Line>();
   private readonly everyPlaced = new Line();
@@ -43,7 +44,7 @@ export class TaskQueue {
   }
 
   add(partition: number): void {
-    this.waiting.add(partition);
+    this.waiting.set(partition, true);
     const places = this.preferred(partition);
     (places.some((place) => this.present.has(place)) ? this.everyPlaced : this.anywhere).push(partition);
     for (const place of places) {

@@ -77,3 +77,14 @@ test('local loads neither gRPC nor a logger', async () => {
   expect(loaded).toMatch(/commander/);
   expect(loaded).not.toMatch(/node_modules\/(@grpc|protobufjs|@kubernetes|pino)/);
 });
+
+test('executors that report for work while their Context is stopping do the driver no harm', async () => {
+  // The driver is blocked while they start, so it reads their addresses only after the stop.
+  const source = `
+    import { Context } from 'chert';
+    const sc = new Context();
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3000);
+    await sc.stop();
+    await new Promise((resolve) => setTimeout(resolve, 500));`;
+  expect(await startJob(source, ['--master', 'local-cluster[2,1,512]']).ended).toMatchObject({ code: 0, stderr: '' });
+});

@@ -11,12 +11,16 @@ const [EXECUTORS, MEBIBYTES] = [2, 256];
 const RECORDS = MULTIPLE * EXECUTORS * MEBIBYTES * 1024;
 const LIMIT_MS = MULTIPLE * 240_000;
 
-test.each(['reduceByKey', 'groupByKey', 'join', 'sortByKey'])(
-  '%s spills, and no executor of 256Mi is killed',
-  async (operation) => {
+const OPERATIONS = ['reduceByKey', 'groupByKey', 'distinct', 'join', 'sortByKey'];
+/** A group must fit in memory, so groupByKey has no hot form. */
+const HOT = MULTIPLE > 1 ? OPERATIONS.filter((name) => name !== 'groupByKey') : ['join'];
+
+test.each([...OPERATIONS.map((name) => [name, 'even']), ...HOT.map((name) => [name, 'hot'])])(
+  '%s spills, with %s keys, and no executor of 256Mi is killed',
+  async (operation, skew) => {
     const source = readFileSync(join(__dirname, 'fixtures/larger-than-memory.ts'), 'utf8');
-    const job = await jobs.create(operation.toLowerCase(), source, {
-      args: [operation, String(RECORDS)],
+    const job = await jobs.create(`${operation.toLowerCase()}-${skew}`, source, {
+      args: [operation, String(RECORDS), skew],
       executor: { instances: EXECUTORS, memory: `${MEBIBYTES}Mi` },
       conf: { 'chert.task.maxFailures': '1' },
     });

@@ -36,7 +36,7 @@ export class Script {
         const name = letter(command.spec.id) + command.partition;
         this.ids.set(name, command.task);
         this.names.set(command.task, name);
-        return `run ${name} on ${command.executor}`;
+        return `${command.ahead ? 'queue' : 'run'} ${name} on ${command.executor}`;
       }
       case 'kill':
         return `kill ${this.names.get(command.task)}`;
@@ -72,6 +72,8 @@ export class Script {
   add = (executor, cores = 1) => this.send({ kind: 'executorAdded', executor, cores });
   lose = (executor) => this.send({ kind: 'executorLost', executor, reason: 'killed' });
   succeed = (name, checksum = 0) => this.send({ kind: 'taskSucceeded', task: this.ids.get(name) ?? name, checksum });
+  succeedIn = (runMs, name) => this.send({ kind: 'taskSucceeded', task: this.ids.get(name), checksum: 0, runMs });
+  giveBack = (name) => this.send({ kind: 'taskReturned', task: this.ids.get(name) });
   fail = (name, failure = { kind: 'error' }) => this.send({ kind: 'taskFailed', task: this.ids.get(name), failure });
 
   leave = (executor, grace = Infinity) => this.send({ kind: 'executorLeaving', executor, grace });

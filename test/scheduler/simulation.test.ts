@@ -7,13 +7,13 @@ const HISTORIES = 10_000;
 const describeTrace = ({ trace }) =>
   trace.map((entry) => JSON.stringify(entry, (key, value) => (key === 'spec' ? value.id : value))).join('\n');
 
-/** Gives the first failure, with its seed. */
-function explore(count, inspect = () => undefined) {
+/** Gives the first failure that is `wanted`, with its seed. */
+function explore(count, inspect = () => undefined, wanted = /./) {
   for (let seed = 0; seed < count; seed++) {
     try {
       inspect(new History(seed).run());
     } catch (error) {
-      return `seed ${seed}: ${error.stack}`;
+      if (wanted.test(error.message)) return `seed ${seed}: ${error.stack}`;
     }
   }
   return undefined;
@@ -32,6 +32,7 @@ test(`the scheduler keeps its invariants and gives right answers in ${HISTORIES}
   // The histories reach every kind of trouble, and most jobs get through it.
   for (const kind of ['outputChanged', 'moveBlock', 'exclude', 'dismiss', 'irrevocable', 'task', 'cancelled'])
     expect([kind, seen[kind] > 30]).toEqual([kind, true]);
+  expect(seen.taskReturned).toBeGreaterThan(30);
   expect(seen.completed).toBeGreaterThan(HISTORIES * 1.5);
 });
 
@@ -50,5 +51,5 @@ test.each([
   ['forgets that an executor took its outputs with it', 'loseOutputsOn', /before its inputs were whole/],
 ])('it catches a scheduler that %s', (_, method, complaint) => {
   jest.spyOn(Scheduler.prototype, method).mockImplementation(() => undefined);
-  expect(explore(HISTORIES)).toMatch(complaint);
+  expect(explore(HISTORIES, undefined, complaint)).toMatch(complaint);
 });

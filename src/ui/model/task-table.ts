@@ -63,7 +63,10 @@ export class TaskTable {
     }
     const { partition, attempt, start, end, executor, locality, status } = facts;
     const { runMs, gcMs, inputBytes, shuffleReadBytes, shuffleWriteBytes, spilledBytes } = costs;
-    this.cells.set([partition, attempt, start, end, runMs, gcMs, inputBytes, shuffleReadBytes, shuffleWriteBytes, spilledBytes], at);
+    this.cells.set(
+      [partition, attempt, start, end, runMs, gcMs, inputBytes, shuffleReadBytes, shuffleWriteBytes, spilledBytes],
+      at,
+    );
     this.cells.set([this.indexOf(executor), this.indexOf(locality), this.indexOf(status)], at + NUMBERS.length);
   }
 

@@ -38,6 +38,8 @@ export class Auditor {
         return this.leave(event.executor);
       case 'executorLost':
         return this.lose(event.executor);
+      case 'taskReturned':
+        return this.tasks.delete(event.task);
       case 'taskSucceeded':
       case 'taskFailed':
         return this.report(event);
@@ -125,7 +127,8 @@ export class Auditor {
     const executor = this.executors.get(launch.executor);
     const tasks = [...this.tasks.values()];
     insist(executor && !executor.leaving, `launched ${name} on an executor that is going or gone`);
-    insist(tasks.filter((task) => task.executor === launch.executor).length < executor.cores, 'no core was free');
+    const free = tasks.filter((task) => task.executor === launch.executor).length < executor.cores;
+    insist(free !== launch.ahead, free ? 'queued a task beside a free core' : 'no core was free');
     insist(!this.sound.has(name), `${name} is computed again though it was not lost`);
     const twins = tasks.filter((task) => task.name === name && !task.killed).length;
     insist(twins < (this.options.speculation ? 2 : 1), `${name} runs too many times at once`);

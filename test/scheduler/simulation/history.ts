@@ -148,7 +148,9 @@ export class History {
       })),
     );
     this.after(this.delay(), () => {
-      if (this.executors.has(launch.executor)) this.report({ task: launch.task, ...this.compute(launch, inputs) });
+      if (!this.executors.has(launch.executor)) return;
+      const returned = launch.ahead && this.dice.chance(0.4);
+      this.report({ task: launch.task, ...(returned ? { kind: 'taskReturned' } : this.compute(launch, inputs)) });
     });
   }
 
@@ -173,6 +175,12 @@ export class History {
       this.report({ kind: 'blockStored', executor, block: cached });
     }
     blocks.set(mapOutputName(spec.id, task), value);
-    return { kind: 'taskSucceeded', checksum: this.checksumOf(value), bytes: 1, value };
+    return {
+      kind: 'taskSucceeded',
+      checksum: this.checksumOf(value),
+      bytes: 1,
+      runMs: this.dice.pick([0, 0, 9]),
+      value,
+    };
   }
 }

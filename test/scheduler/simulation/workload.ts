@@ -10,7 +10,7 @@ export function randomJobs(dice) {
     const draws = cached.length === 0 && dice.chance(0.4);
     return {
       id,
-      partitions: dice.between(1, 4),
+      partitions: dice.between(1, dice.chance(0.15) ? 10 : 4),
       draws,
       hasDraws: draws || parents.some((parent) => parent.hasDraws),
       parents: () => parents,
