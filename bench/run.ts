@@ -1,6 +1,6 @@
 // Runs jobs on several engines in turn, checks that their answers agree, and prints the ratios to the first engine.
 //   npm run bench -- [--master 'local[2]'] [--engines chert,scala,pyspark,floor] [--scale 1] [--conf K=V]
-//                    [--chart FILE.svg] [JOB or SET...]
+//                    [--rounds N] [--chart FILE.svg] [JOB or SET...]
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
@@ -27,8 +27,8 @@ function outputDigest(): string {
 }
 
 /** The better of the engine's rounds in one process, or for `trivial` the better of as many whole processes. */
-async function resultOf(name: string, run: Omit<Run, 'rounds'>): Promise<Result> {
-  const { command, rounds, cores = 1 } = ENGINES[name];
+async function resultOf(name: string, run: Omit<Run, 'rounds'>, rounds = ENGINES[name].rounds): Promise<Result> {
+  const { command, cores = 1 } = ENGINES[name];
   const whole = run.job === 'trivial';
   const runs = [];
   for (let i = 0; i < (whole ? rounds : 1); i++)
@@ -50,6 +50,7 @@ async function main(): Promise<void> {
       master: { type: 'string', default: 'local[2]' },
       engines: { type: 'string', default: Object.keys(ENGINES).join() },
       scale: { type: 'string', default: '1' },
+      rounds: { type: 'string' },
       chart: { type: 'string' },
       conf: { type: 'string', multiple: true, default: [] },
     },
@@ -62,6 +63,8 @@ async function main(): Promise<void> {
     throw new Error(`Name some of ${[...Object.keys(SETS), ...known].join(', ')}.`);
   if (engines.some((engine) => !(engine in ENGINES))) throw new Error(`The engines are ${Object.keys(ENGINES)}.`);
   if (!(scale > 0 && Number.isInteger(scale * 1000))) throw new Error('--scale must be a multiple of 0.001.');
+  const rounds = values.rounds === undefined ? undefined : Number(values.rounds);
+  if (rounds !== undefined && !(Number.isInteger(rounds) && rounds > 0)) throw new Error('--rounds must be 1 or more.');
 
   const table: Record<string, Record<string, number>> = {};
   for (const job of jobs) {
@@ -69,7 +72,7 @@ async function main(): Promise<void> {
     const row: Record<string, number> = (table[job] = {});
     let first: Result | undefined;
     for (const engine of engines.filter((name) => ENGINES[name].jobs.includes(job))) {
-      const result = await resultOf(engine, run);
+      const result = await resultOf(engine, run, rounds);
       row[`${engine} s`] = +result.seconds.toFixed(2);
       row[`${engine} MB`] = Math.round(result.peakMb);
       if (first) row[`${engine} ÷ ${engines[0]}`] = +(result.seconds / first.seconds).toFixed(2);

@@ -66,7 +66,7 @@ export class Recorder {
       executor,
       locality,
       done,
-      ahead,
+      ahead: ahead || undefined,
     });
   }
 

@@ -6,6 +6,7 @@ import { s3Settings } from '../data/servers/servers';
 import { eventually, helm, kubectl, ROOT, start } from './support/cluster';
 import { accountWith, chert } from './support/command-line';
 import { PRELUDE } from './support/programs';
+import { startPrometheus } from './support/prometheus';
 import { Release } from './support/release';
 import { startS3ForPods } from './support/s3';
 
@@ -77,22 +78,44 @@ test('the shell runs what was typed on pods', async () => {
   expect(await shell.done).toMatchObject({ code: 0, stdout: '18\n' });
 });
 
-test('the chart gives Prometheus the port that it gives jobs, and Grafana a dashboard', async () => {
+test("Prometheus finds the operator and a driver by the chart's PodMonitors, and answers the dashboard's queries", async () => {
   const values = {
+    namespaces: [jobs.name],
     podMonitor: { enabled: true, port: 9100 },
     dashboard: { enabled: true },
     jobDefaults: { conf: { 'chert.speculation': 'true' } },
   };
-  const objects = parseAllDocuments(await helm(['template', 'chert', 'charts/chert', '--values=-'], values)).map(
-    (each) => each.toJS(),
+  const render = ['template', 'chert', 'charts/chert', '--values=-', `--namespace=${release.system.name}`];
+  const objects = parseAllDocuments(await helm(render, values)).map((each) => each.toJS());
+  const dataOf = (name) => objects.find((it) => it?.kind === 'ConfigMap' && it.metadata.name === name).data;
+  const { conf } = JSON.parse(dataOf('chert-operator')['operator.json']).jobDefaults;
+  expect(conf).toEqual({ 'chert.metrics.port': '9100', 'chert.speculation': 'true' });
+
+  const source = `${PRELUDE}
+    await new Context().range(0, 100, 1, 3).count();
+    await pause();`;
+  const job = await jobs.create('scraped', source, { conf: { ...s3, ...conf } });
+  const [driver] = await job.held('driver');
+  const prometheus = await startPrometheus(
+    release.folder,
+    objects.filter((it) => it?.kind === 'PodMonitor'),
   );
-  const named = (kind, name) => objects.find((object) => object?.kind === kind && object.metadata.name === name);
-  expect(JSON.parse(named('ConfigMap', 'chert-operator').data['operator.json']).jobDefaults.conf).toEqual({
-    'chert.metrics.port': '9100',
-    'chert.speculation': 'true',
-  });
-  expect(named('PodMonitor', 'chert-drivers').spec.podMetricsEndpoints[0].relabelings).toContainEqual(
-    expect.objectContaining({ targetLabel: '__address__', replacement: '$1:9100' }),
-  );
-  expect(JSON.parse(named('ConfigMap', 'chert-dashboard').data['chert.json']).panels).toHaveLength(8);
+  try {
+    await eventually(async () =>
+      expect(await prometheus.query('sum by (chertjob) (chert_executor_tasks_total{outcome="succeeded"})')).toEqual([
+        { chertjob: 'scraped', value: 3 },
+      ]),
+    );
+    const { panels } = JSON.parse(dataOf('chert-dashboard')['chert.json']);
+    const queries = panels.flatMap(({ targets }) => targets.map(({ expr }) => expr));
+    expect(queries).toHaveLength(12);
+    for (const query of queries) {
+      const filled = query.replaceAll('$chertjob', 'scraped').replaceAll('$__rate_interval', '1m');
+      await eventually(async () => expect([filled, await prometheus.query(filled)]).not.toEqual([filled, []]));
+    }
+  } finally {
+    await prometheus.stop();
+  }
+  await job.releasePod(driver);
+  await job.output();
 });

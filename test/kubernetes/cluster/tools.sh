@@ -17,6 +17,16 @@ install_debian_packages() {
   DEBIAN_FRONTEND=noninteractive apt-get -qq install --yes "${missing[@]}" >/dev/null
 }
 
+# Unpacked and not installed, since the package would start a server of its own.
+fetch_prometheus() (
+  [[ -x $TOOLS/bin/prometheus ]] && return
+  cd "$(mktemp --directory)" || exit
+  apt-get -qq download prometheus 2>/dev/null || { apt-get -qq update && apt-get -qq download prometheus; }
+  dpkg --extract prometheus_*.deb .
+  install -D usr/bin/prometheus "$TOOLS/bin/prometheus"
+  rm -r "$PWD"
+)
+
 # One module holds all the programs, so that the packages that they share are compiled once.
 build_programs() (
   [[ -x $TOOLS/bin/kubelet && -x $TOOLS/bin/helm ]] && return
