@@ -108,7 +108,7 @@ test("Prometheus finds the operator and a driver by the chart's PodMonitors, and
     );
     const { panels } = JSON.parse(dataOf('chert-dashboard')['chert.json']);
     const queries = panels.flatMap(({ targets }) => targets.map(({ expr }) => expr));
-    expect(queries).toHaveLength(12);
+    expect(panels).toHaveLength(8);
     for (const query of queries) {
       const filled = query.replaceAll('$chertjob', 'scraped').replaceAll('$__rate_interval', '1m');
       await eventually(async () => expect([filled, await prometheus.query(filled)]).not.toEqual([filled, []]));

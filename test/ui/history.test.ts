@@ -73,6 +73,7 @@ describe('a log of format 1', () => {
   const logs = {
     whole: SAMPLE,
     resaved: `\uFEFF${SAMPLE.replaceAll('\n', '\r\n')}`,
+    rewritten: SAMPLE.replace(/\{("kind":"\w+"),(.*)\}\n/g, '{$2,$1}\r'),
     torn: SAMPLE.slice(0, -9),
     extended: SAMPLE.replace('\n', '\n{"kind":"somethingNew","time":1}\n'),
     damaged: SAMPLE.replace('\n', '\nnonsense\n'),
@@ -85,7 +86,7 @@ describe('a log of format 1', () => {
     );
   });
 
-  test.each(['whole', 'resaved', 'torn', 'extended'])('opens when it is %s', async (id) => {
+  test.each(['whole', 'resaved', 'rewritten', 'torn', 'extended'])('opens when it is %s', async (id) => {
     const run = `${url}/runs/${id}`;
     expect(await api(run, 'app')).toMatchObject({
       name: 'orders',

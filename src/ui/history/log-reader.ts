@@ -9,6 +9,8 @@ import { Run } from '../model/run';
 
 const SEGMENT = /^events-\d+\.jsonl$/;
 const RUN_ID = /^\w[\w-]*$/;
+/** A CR at the end of a chunk may be half of a CRLF. */
+const LINE_END = /\r?\n|\r(?!$)/;
 const TAIL_BYTES = 256;
 const MAX_LINE_LENGTH = 1 << 27;
 export const MAX_LISTED_RUNS = 1000;
@@ -88,8 +90,8 @@ export class EventLogs {
     let tail = '';
     for await (const chunk of this.system.read(last, Math.max(0, last.size - TAIL_BYTES), last.size))
       tail += Buffer.from(chunk).toString();
-    const [, time] = /\{"kind":"appEnded","time":([\d.]+)\}\s*$/.exec(tail) ?? [];
-    return time === undefined ? undefined : Number(time);
+    const event = parse(tail.trimEnd().split(LINE_END).pop() as string);
+    return event?.kind === 'appEnded' ? event.time : undefined;
   }
 
   private async replay(segments: readonly Entry[]): Promise<Run> {
@@ -106,7 +108,7 @@ export class EventLogs {
     const decoder = new StringDecoder();
     let [rest, number] = ['', 0];
     for await (const chunk of this.system.read(segment, 0, segment.size)) {
-      const lines = (rest + decoder.write(Buffer.from(chunk))).split('\n');
+      const lines = (rest + decoder.write(Buffer.from(chunk))).split(LINE_END);
       rest = lines.pop() as string;
       if (rest.length > MAX_LINE_LENGTH) throw damaged(segment, number + lines.length + 1);
       const events = lines.flatMap(
