@@ -53,12 +53,13 @@ export class Launcher {
     }
   }
 
-  private sendPlan(session: Session, { id, stage }: LineageStageSpec): void {
+  private sendPlan(session: Session, spec: LineageStageSpec): void {
+    const { id, stage } = spec;
     if (session.plans.has(id)) return;
     const plan = this.plans.get(id) ?? this.codec.encodeValue(planStage(stage));
     this.plans.set(id, plan);
     session.plans.add(id);
-    session.link.send({ kind: 'plan', stage: id, plan });
+    session.link.send({ kind: 'plan', stage: id, plan, parents: spec.parents().map((parent) => parent.id) });
   }
 
   private sendLocations(session: Session, stage: number): void {

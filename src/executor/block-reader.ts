@@ -3,12 +3,15 @@ import { messageOf } from '../core/errors';
 import type { BlockAddress, Fetch } from '../rpc/messages';
 import type { BlockStore } from '../storage/block-store';
 import type { Extent } from '../storage/blocks';
-import { ParcelWriter } from './parcel';
+import { type Parcel, ParcelWriter } from './parcel';
 import type { Peers } from './peers';
 import type { ReadReply } from './thread-protocol';
 
 /** The bytes that one reply carries to a thread. Files on this machine count nothing: the thread reads them itself. */
 const REPLY_BYTES = 2 ** 20;
+
+/** The most of a shuffle that is sent along with a task, on the guess that it will ask. */
+const AT_HAND = { blocks: 32, bytes: 2 ** 14 };
 
 export interface BlockSources {
   /** This executor's own address. */
@@ -74,6 +77,18 @@ export class BlockReader {
   close(): void {
     for (const { fetch } of this.downloads.values()) fetch.cancel();
   }
+}
+
+/** A slice of each of a few small blocks, if this executor has them all. */
+export function readAtHand(sources: BlockSources, blocks: readonly BlockAddress[], slice: number): Parcel | undefined {
+  if (blocks.length > AT_HAND.blocks) return undefined;
+  const parcel = new ParcelWriter();
+  for (const [index, { block, address }] of blocks.entries()) {
+    const extents = address === sources.address ? sources.store.read(block, slice) : undefined;
+    for (const extent of extents ?? []) parcel.add(index, extent);
+    if (!extents || parcel.length > AT_HAND.bytes) return undefined;
+  }
+  return parcel.finish();
 }
 
 function isReady({ lengths, begun, left, unread }: Download): boolean {

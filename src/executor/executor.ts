@@ -15,6 +15,7 @@ import type {
   Launch,
   LinkToDriver,
   Locations,
+  Plan,
 } from '../rpc/messages';
 import { BlockStore } from '../storage/block-store';
 import { type MemoryPlan, planMemory } from './memory-plan';
@@ -41,7 +42,7 @@ export class Executor {
   private readonly memory: MemoryPlan;
   private readonly slots: TaskSlot[];
   private readonly setup: Setup[] = [];
-  private readonly plans = new Map<number, Uint8Array>();
+  private readonly plans = new Map<number, Plan>();
   /** By the prefix of the shuffle's blocks. */
   private readonly mapOutputs = new Map<string, readonly BlockAddress[]>();
   private link: LinkToDriver | undefined;
@@ -112,7 +113,7 @@ export class Executor {
       case 'class':
         return void this.setup.push({ ...message, bytes: owned(message.bytes) });
       case 'plan':
-        return void this.plans.set(message.stage, owned(message.plan));
+        return void this.plans.set(message.stage, { ...message, plan: owned(message.plan) });
       case 'locations':
         return void this.mapOutputs.set(shufflePrefix(message.stage), addressesOf(message));
       case 'launch':

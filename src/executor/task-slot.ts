@@ -1,10 +1,17 @@
 // One core of an executor: runs its tasks in turn on its thread, answers what the task asks, and reports how it ended.
 import { messageOf } from '../core/errors';
 import { mapOutputName } from '../plan/block-names';
-import { type BlockAddress, type ExecutorMessage, type Failed, type Launch, NO_BYTES } from '../rpc/messages';
+import {
+  type BlockAddress,
+  type ExecutorMessage,
+  type Failed,
+  type Launch,
+  NO_BYTES,
+  type Plan,
+} from '../rpc/messages';
 import { sizeOfBlock } from '../storage/blocks';
 import { scratchPrefix } from '../task/task-scope';
-import { BlockReader, type BlockSources } from './block-reader';
+import { BlockReader, type BlockSources, readAtHand } from './block-reader';
 import type { PeerCopies } from './peer-copies';
 import { TaskThread, type ThreadOptions } from './task-thread';
 import type { BlockQuery, FromThread, Setup } from './thread-protocol';
@@ -50,8 +57,12 @@ export class TaskSlot {
     return this.laggard ? Infinity : this.tasks.length;
   }
 
-  run(launch: Launch, plan: Uint8Array, setup: readonly Setup[]): void {
-    const ticket = this.thread.run(launch, plan, setup);
+  run(launch: Launch, { plan, parents }: Plan, setup: readonly Setup[]): void {
+    const atHand = parents.flatMap((stage) => {
+      const parcel = readAtHand(this.host, this.host.mapOutputs(stage), launch.partition);
+      return parcel ? { stage, parcel } : [];
+    });
+    const ticket = this.thread.run(launch, atHand, plan, setup);
     if (this.tasks.push({ launch, ticket, readers: new Map(), reserved: 0, killed: false }) > 1) this.watchQueue();
   }
 

@@ -10,6 +10,7 @@ import {
   type FromThread,
   KILLED,
   REPLIED,
+  type Run,
   type Setup,
   SIGNAL_BYTES,
   SWEEP,
@@ -20,6 +21,7 @@ import {
 
 /** How long a killed task has to reach the end of a batch, before its thread is ended under it. */
 const KILL_GRACE_MS = 1000;
+const LATE_FLUSH_MS = 100;
 /** Room for a lineage of tens of thousands of nested operators. */
 const STACK_MB = 64;
 
@@ -48,6 +50,7 @@ interface Incarnation {
 export class TaskThread {
   private current: Incarnation | undefined;
   private killTimer: NodeJS.Timeout | undefined;
+  private readonly lateFlush = setTimeout(() => this.flush(), LATE_FLUSH_MS).unref();
 
   constructor(
     private readonly options: ThreadOptions,
@@ -57,14 +60,19 @@ export class TaskThread {
   }
 
   /** Has the task run after those before it, and gives its ticket. */
-  run({ task, stage, partition, attempt, inputs }: Launch, plan: Uint8Array, setup: readonly Setup[]): number {
+  run(
+    { task, stage, partition, attempt, inputs }: Launch,
+    atHand: Run['atHand'],
+    plan: Uint8Array,
+    setup: readonly Setup[],
+  ): number {
     const thread = (this.current ??= this.start());
     while (thread.setupSent < setup.length) this.post(setup[thread.setupSent++]);
     if (!thread.stages.has(stage)) this.post({ kind: 'plan', stage, plan });
     thread.stages.add(stage);
     const ticket = thread.nextTicket;
     thread.nextTicket = (ticket + 1) | 0;
-    this.post({ kind: 'run', ticket, task, stage, partition, attempt, inputs });
+    this.post({ kind: 'run', ticket, task, stage, partition, attempt, inputs, atHand });
     return ticket;
   }
 
@@ -81,8 +89,11 @@ export class TaskThread {
     Atomics.notify(this.current.signals, REPLIED);
   }
 
+  /** Not worth waking the thread for, so it goes with the next message if there is one soon. */
   retire(stage: number): void {
-    if (this.current?.stages.delete(stage)) this.post({ kind: 'retire', stage });
+    if (!this.current?.stages.delete(stage)) return;
+    this.current.outbox.push({ kind: 'retire', stage });
+    this.lateFlush.refresh();
   }
 
   forget(broadcast: string): void {
@@ -111,13 +122,19 @@ export class TaskThread {
     const thread = this.current;
     this.current = undefined;
     clearTimeout(this.killTimer);
+    clearTimeout(this.lateFlush);
     await thread?.worker.terminate();
   }
 
   /** What is posted in one step travels together, and wakes the thread once. */
   private post(message: ToThread): void {
+    this.current?.outbox.push(message);
+    queueMicrotask(() => this.flush());
+  }
+
+  private flush(): void {
     const thread = this.current;
-    if (thread?.outbox.push(message) === 1) queueMicrotask(() => thread.worker.postMessage(thread.outbox.splice(0)));
+    if (thread && thread.outbox.length > 0) thread.worker.postMessage(thread.outbox.splice(0));
   }
 
   private start(): Incarnation {

@@ -20,6 +20,7 @@ import {
   type ReadReply,
   REPLIED,
   type Request,
+  type Run,
   SWEEP,
   type ThreadData,
   TURN,
@@ -33,7 +34,7 @@ export class ThreadHost implements TaskHost {
   /** Decoded values, by block name. */
   readonly broadcasts = new Map<string, unknown>();
   private readers = 0;
-  private ticket = 0;
+  private run: Run | undefined;
 
   constructor(
     private readonly main: MessagePort,
@@ -45,15 +46,16 @@ export class ThreadHost implements TaskHost {
   }
 
   /** `false` if the main thread has taken the task back. */
-  start(ticket: number): boolean {
-    this.ticket = ticket;
+  start(run: Run): boolean {
+    const { ticket } = (this.run = run);
     return Atomics.compareExchange(this.data.signals, TURN, ticket, ticket + 1) === ticket;
   }
 
   *readShuffle(stage: number, slice: number): Generator<MapSlice> {
     const fail = ({ index, unreachable, why }: ReadFailure): Error =>
       new FetchFailure({ stage, map: index, unreachable }, why);
-    const parts = this.read({ kind: 'shuffle', stage, slice }, fail);
+    const atHand = slice === this.run?.partition ? this.run.atHand.find((each) => each.stage === stage) : undefined;
+    const parts = atHand ? partsOf(atHand.parcel).values() : this.read({ kind: 'shuffle', stage, slice }, fail);
     let head = parts.next();
     function* extentsOf(map: number): Generator<Extent> {
       for (; !head.done && head.value.index === map; head = parts.next()) yield head.value.extent;
@@ -108,7 +110,7 @@ export class ThreadHost implements TaskHost {
 
   checkAlive(): void {
     this.collectIfAsked();
-    if (Atomics.load(this.data.signals, KILLED) === this.ticket)
+    if (Atomics.load(this.data.signals, KILLED) === this.run?.ticket)
       throw new ChertError('JOB_CANCELLED', 'The task was killed.');
   }
 

@@ -74,7 +74,7 @@ async function run({ task, stage: stageId, partition, attempt, inputs: encoded }
 
 /** A task stays in `runs` until it has ended, so that only one of these is under way. */
 async function runAll(): Promise<void> {
-  for (; runs.length > 0; runs.shift()) if (host.start(runs[0].ticket)) await run(runs[0]);
+  for (; runs.length > 0; runs.shift()) if (host.start(runs[0])) await run(runs[0]);
 }
 
 function receive(message: ToThread): void {

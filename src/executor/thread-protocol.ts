@@ -55,6 +55,8 @@ export interface Run {
   readonly partition: number;
   readonly attempt: number;
   readonly inputs: Uint8Array;
+  /** The slice at `partition` of each shuffle that is small enough to come along, which saves asking for it. */
+  readonly atHand: readonly { readonly stage: number; readonly parcel: Parcel }[];
 }
 
 /** Posted in arrays. */

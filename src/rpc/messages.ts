@@ -21,6 +21,13 @@ export interface ClassMessage {
   readonly bytes: Uint8Array;
 }
 
+export interface Plan {
+  readonly kind: 'plan';
+  readonly stage: number;
+  readonly plan: Uint8Array;
+  readonly parents: readonly number[];
+}
+
 export interface Locations {
   readonly kind: 'locations';
   readonly stage: number;
@@ -79,7 +86,7 @@ export type DriverMessage =
   | { readonly kind: 'program'; readonly description: string; readonly pack: Uint8Array }
   | { readonly kind: 'file'; readonly name: string; readonly path: string; readonly contents: Uint8Array }
   | ClassMessage
-  | { readonly kind: 'plan'; readonly stage: number; readonly plan: Uint8Array }
+  | Plan
   | Locations
   | Launch
   | { readonly kind: 'kill'; readonly task: number }

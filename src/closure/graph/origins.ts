@@ -23,13 +23,15 @@ import { knownIdentityOf } from './identities';
 /** By file: the functions that its variables held when they were last read. */
 const privateFunctions = new Map<string, WeakSet<object>>();
 
+let lastIndex: ExportIndex | undefined;
+
 export class Origins {
   private exportIndex: ExportIndex | undefined;
   private readonly privates = new Map<string, Map<unknown, Reference>>();
 
   /** Built on demand: a function that captures only primitives never needs it. */
   private get index(): ExportIndex {
-    return (this.exportIndex ??= new ExportIndex());
+    return (this.exportIndex ??= lastIndex = new ExportIndex());
   }
 
   /** The address of a value that each executor has a version of. */
@@ -45,8 +47,6 @@ export class Origins {
     const file = scriptOf(user)?.name;
     if (file === undefined || isDriverOnly(file) || this.index.find(value) || isDefinedByDriver(value))
       return undefined;
-    // Most functions are made anew for one call. One that a variable was given late is not in an executor's module either.
-    if (value === user && privateFunctions.get(file)?.has(user) === false) return undefined;
     const reference = (this.privates.get(file) ?? this.readPrivates(file)).get(value);
     return reference && !this.isCopied(value, reference) ? reference : undefined;
   }
@@ -76,7 +76,12 @@ export class Origins {
 
   private referenceToFunction(fn: AnyFunction): Reference | undefined {
     if (isDefinedByDriver(fn)) return undefined;
-    return builtInClassOfAnyRealm(fn) ?? this.index.find(fn) ?? this.privateReferenceTo(fn, fn);
+    const builtIn = builtInClassOfAnyRealm(fn);
+    if (builtIn) return builtIn;
+    // Most functions are made anew for one call, and need no fresh look at every module.
+    const mayBePrivate = privateFunctions.get(scriptOf(fn)?.name ?? '')?.has(fn) ?? true;
+    if (!mayBePrivate && lastIndex?.rulesOut(fn)) return undefined;
+    return this.index.find(fn) ?? this.privateReferenceTo(fn, fn);
   }
 
   /** The user's own data is copied even from a module, since the driver may have changed it. */

@@ -2,6 +2,7 @@
 import { createRequire, isBuiltin } from 'node:module';
 import { type AnyFunction, isCollection, isObject, mainGlobal, membersOf, prototypeOf } from '../reflect/values';
 import { isDriverOnly, loadedModules, noteDrivers } from './driver-only';
+import type { LoadedModule } from './host';
 import { GLOBAL, idOfFile, kindOfFile, type ModuleId, type Reference } from './module-id';
 import { isUserGlobal } from './user-globals';
 
@@ -25,8 +26,7 @@ export class ExportIndex {
 
   private coversNode = false;
 
-  constructor() {
-    const modules = loadedModules(indexedFiles);
+  constructor(private readonly modules = loadedModules(indexedFiles)) {
     noteDrivers(modules);
     for (const { file, exports, finished } of modules) {
       if (!finished || this.exportsByFile.has(file) || indexedFiles.has(file) || isDriverOnly(file)) continue;
@@ -34,6 +34,18 @@ export class ExportIndex {
       addExports(kind === 'local' ? this.local : kind === 'package' ? packages : chert, idOfFile(file), exports);
       (kind === 'local' ? this.exportsByFile : indexedFiles).set(file, exports);
     }
+  }
+
+  /**
+   * Whether no module can be exporting this function, judged quickly by this earlier view, which holds until another module
+   * loads. A function that an export was given late is not in an executor's module either.
+   */
+  rulesOut(fn: AnyFunction): boolean {
+    const isSame = ({ exports, finished }: LoadedModule, i: number): boolean =>
+      exports === this.modules[i].exports && finished === this.modules[i].finished;
+    const modules = loadedModules(indexedFiles);
+    this.coversNode = false;
+    return modules.length === this.modules.length && modules.every(isSame) && !this.find(fn);
   }
 
   find(value: unknown): Reference | undefined {
