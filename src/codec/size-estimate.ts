@@ -18,7 +18,9 @@ export function estimateSize(value: unknown, depth = 0): number {
 export function estimateItems(items: ArrayLike<unknown>, count = items.length, samples = SAMPLES, depth = 0): number {
   const taken = Math.min(count, samples);
   let total = 0;
-  for (let i = 0; i < taken; i++) total += estimateSize(items[Math.floor(((i + 0.5) * count) / taken)], depth);
+  // Optimised code that indexes arrays of many kinds converts them to the most general, which boxes all their numbers.
+  for (let i = 0; i < taken; i++)
+    total += estimateSize(Reflect.get(items, Math.floor(((i + 0.5) * count) / taken)), depth);
   return taken === 0 ? 0 : (total * count) / taken;
 }
 
