@@ -1,51 +1,50 @@
 // What the web UI and the event log cost: npm run bench:monitoring
 //
-// The difference is smaller than a machine's drift, so Contexts with and without them take turns in one process, many times.
+// That is less than two runs of a job differ by, so this times the driver's calls that feed them, within one run. A page that
+// nobody asks for costs nothing.
 import { mkdtempSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Context } from 'chert';
+import { ROOT } from './harness/engines';
 import { makeInputs } from './harness/inputs';
 import { JOBS, SETS } from './jobs';
 
-const SCALE = 0.1;
-const TURNS = Number(process.argv[2] ?? 6);
-const NAMES = [...SETS.data, 'tiny-tasks', 'tiny-jobs'];
+const load = createRequire(join(ROOT, 'dist/ui/'));
+const spent = { model: 0, log: 0 };
+let timing = false;
+
+function time(prototype: Record<string, (argument: unknown) => unknown>, name: string, part: keyof typeof spent): void {
+  const method = prototype[name];
+  prototype[name] = function (argument) {
+    if (timing) return method.call(this, argument);
+    timing = true;
+    const start = performance.now();
+    const result = method.call(this, argument);
+    spent[part] += performance.now() - start;
+    timing = false;
+    return result;
+  };
+}
+
+time(load('./model/run').Run.prototype, 'apply', 'model');
+for (const name of ['write', 'flush']) time(load('./history/log-writer').EventLogWriter.prototype, name, 'log');
 
 const folder = mkdtempSync(join(tmpdir(), 'chert-bench-'));
-const output = join(folder, 'output');
-const CONFS = {
-  off: { 'chert.ui.enabled': false },
-  on: { 'chert.ui.enabled': true, 'chert.eventLog.dir': join(folder, 'logs') },
-};
-const times = new Map(NAMES.map((name) => [name, { off: new Array<number>(), on: new Array<number>() }]));
-
-async function takeTurn(side: keyof typeof CONFS): Promise<void> {
-  const sc = new Context({ conf: { ...CONFS[side], 'chert.ui.showConsoleProgress': false } });
-  for (const name of NAMES) {
-    const setting = { input: makeInputs(name, SCALE), output, scale: SCALE };
-    for (const warm of [false, true]) {
-      rmSync(output, { recursive: true, force: true });
-      const start = performance.now();
-      await JOBS[name](sc, setting);
-      if (warm) times.get(name)?.[side].push(performance.now() - start);
-    }
+const sc = new Context({ conf: { 'chert.eventLog.dir': join(folder, 'logs'), 'chert.ui.showConsoleProgress': false } });
+const table: Record<string, object> = {};
+for (const name of [...SETS.data, 'tiny-tasks', 'tiny-jobs']) {
+  // The second round's figures stay.
+  for (const round of [1, 2]) {
+    const setting = { input: makeInputs(name, 1), output: join(folder, `${name}-${round}`), scale: 1 };
+    spent.model = spent.log = 0;
+    const start = performance.now();
+    await JOBS[name](sc, setting);
+    const percent = (ms: number): number => +((100 * ms) / (performance.now() - start)).toFixed(2);
+    table[name] = { "the UI's model, %": percent(spent.model), 'the event log, %': percent(spent.log) };
   }
-  await sc.stop();
 }
-
-for (let turn = 0; turn < TURNS; turn++)
-  for (const side of turn % 2 === 0 ? (['off', 'on'] as const) : (['on', 'off'] as const)) await takeTurn(side);
+await sc.stop();
 rmSync(folder, { recursive: true });
-
-const mean = (numbers: number[]): number => numbers.reduce((a, b) => a + b) / numbers.length;
-
-/** Of the logarithms of each turn's ratio: the loss that they add up to, and its standard error. */
-function summarize(logs: number[]): object {
-  const error = Math.sqrt(mean(logs.map((each) => (each - mean(logs)) ** 2)) / (logs.length - 1));
-  return { 'loss, %': +(Math.expm1(mean(logs)) * 100).toFixed(1), '±': +(error * 100).toFixed(1) };
-}
-
-const ratios = [...times].map(([name, { on, off }]) => [name, on.map((ms, turn) => Math.log(ms / off[turn]))] as const);
-const byTurn = ratios[0][1].map((_, turn) => mean(ratios.map(([, logs]) => logs[turn])));
-console.table(Object.fromEntries([...ratios, ['all', byTurn] as const].map(([name, logs]) => [name, summarize(logs)])));
+console.table(table);

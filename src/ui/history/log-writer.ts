@@ -10,6 +10,7 @@ import { draftOf, storeFailure, type WritableFileSystem } from '../../io/file-sy
 import { writableSystemOf } from '../../io/file-systems';
 import { absolutePath, childOf, systemOf } from '../../io/paths';
 import type { Stores } from '../../plan/stores';
+import { lineOf } from './event-line';
 
 const INTERVAL_MS = { local: 1000, remote: 10_000 };
 const SEGMENT_LENGTH = 1 << 22;
@@ -62,7 +63,7 @@ export class EventLogWriter {
 
   write(event: RunEvent): void {
     if (this.broken) return;
-    this.pending += `${JSON.stringify(event)}\n`;
+    this.pending += lineOf(event);
     if (this.pending.length >= SEGMENT_LENGTH) void this.flush();
   }
 
