@@ -20,7 +20,8 @@ const NARROW = 2;
 const WIDE = 1 + WORDS;
 
 const words = new Int32Array(RUN * WORDS);
-const homes = new Int32Array(RUN);
+/** The keys of a run that are not simply in their first bucket. */
+const unsettled = new Int32Array(RUN);
 
 function hashWords(from: Int32Array, at: number): number {
   const mixed = Math.imul(from[at], 0x85ebca6b) + Math.imul(from[at + 1], 0xc2b2ae35) + from[at + 2];
@@ -125,14 +126,14 @@ export class KeyTable {
     const { buckets, shift } = this;
     const mask = buckets.length - 1;
     describeKeys(keys, from, to, words);
-    let touched = 0;
-    for (let i = 0; i < to - from; i++) touched |= buckets[(homes[i] = (hashWords(words, i * WORDS) >>> shift) * WIDE)];
-    this.touched = touched;
-    for (let i = from, word = 0; i < to; i++, word += WORDS) {
+    const count = this.tryFirstBuckets(from, to, slots);
+    for (let next = 0; next < count; next++) {
+      const i = unsettled[next];
+      const word = (i - from) * WORDS;
       const first = words[word];
       const second = words[word + 1];
       const third = words[word + 2];
-      let at = homes[i - from];
+      let at = (hashWords(words, word) >>> shift) * WIDE;
       for (; buckets[at] !== 0; at = (at + WIDE) & mask) {
         const alike = buckets[at + 1] === first && buckets[at + 2] === second && buckets[at + 3] === third;
         if (alike && (third !== HASHED || this.holds(buckets[at] - 1, keys[i]))) break;
@@ -146,6 +147,22 @@ export class KeyTable {
       }
       slots[i] = buckets[at] - 1;
     }
+  }
+
+  /** Settles most keys without a branch, and says how many it has listed in `unsettled`. */
+  private tryFirstBuckets(from: number, to: number, slots: Int32Array): number {
+    const { buckets, shift } = this;
+    let count = 0;
+    for (let i = from, word = 0; i < to; i++, word += WORDS) {
+      const at = (hashWords(words, word) >>> shift) * WIDE;
+      const slot = (slots[i] = buckets[at] - 1);
+      const third = words[word + 2];
+      const differs = (buckets[at + 1] ^ words[word]) | (buckets[at + 2] ^ words[word + 1]) | (buckets[at + 3] ^ third);
+      unsettled[count] = i;
+      // The top bit is set if the words differ, the bucket is empty, or the words are only a hash.
+      count += (differs | ((0 - differs) | 0) | slot | (HASHED - 1 - third)) >>> 31;
+    }
+    return count;
   }
 
   private holds(slot: number, key: unknown): boolean {
