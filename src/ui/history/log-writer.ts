@@ -14,6 +14,8 @@ import { lineOf } from './event-line';
 
 const INTERVAL_MS = { local: 1000, remote: 10_000 };
 const SEGMENT_LENGTH = 1 << 22;
+/** Lines are turned to bytes this soon. Until then each is many small strings, which every collection would copy. */
+const PIECE_LENGTH = 1 << 14;
 /** Of text that waits for a store which is slow or failing. */
 const MAX_WAITING_LENGTH = 1 << 26;
 
@@ -24,7 +26,9 @@ export class EventLogWriter {
   /** Unless the log is local. */
   private readonly remote: WritableFileSystem | undefined;
   private readonly withdrawals: (() => void)[] = [];
-  private pending = '';
+  private recent = '';
+  private pieces: Buffer[] = [];
+  private pendingLength = 0;
   private waitingLength = 0;
   private segments = 0;
   private written = Promise.resolve();
@@ -63,15 +67,20 @@ export class EventLogWriter {
 
   write(event: RunEvent): void {
     if (this.broken) return;
-    this.pending += lineOf(event);
-    if (this.pending.length >= SEGMENT_LENGTH) void this.flush();
+    this.recent += lineOf(event);
+    if (this.recent.length < PIECE_LENGTH) return;
+    this.pieces.push(Buffer.from(this.recent));
+    this.pendingLength += this.recent.length;
+    this.recent = '';
+    if (this.pendingLength >= SEGMENT_LENGTH) void this.flush();
   }
 
   flush(): Promise<void> {
-    const { pending: text, remote } = this;
-    this.pending = '';
+    const { remote } = this;
+    const text = Buffer.concat([...this.pieces, Buffer.from(this.recent)]);
+    [this.recent, this.pieces, this.pendingLength] = ['', [], 0];
     try {
-      if (text === '' || this.broken) return this.written;
+      if (text.length === 0 || this.broken) return this.written;
       if (!remote) appendFileSync(this.segment(0), text);
       else if ((this.waitingLength += text.length) > MAX_WAITING_LENGTH) throw new Error('the store does not keep up');
       else
@@ -91,10 +100,10 @@ export class EventLogWriter {
     return childOf(this.folder, `events-${String(index).padStart(6, '0')}.jsonl`);
   }
 
-  private async upload(system: WritableFileSystem, text: string): Promise<void> {
+  private async upload(system: WritableFileSystem, text: Buffer): Promise<void> {
     if (this.broken) return;
     if (this.segments === 0) await system.folders?.make(this.folder);
-    await system.publish(await draftOf(system, this.segment(this.segments++), this.folder, Buffer.from(text)));
+    await system.publish(await draftOf(system, this.segment(this.segments++), this.folder, text));
     this.waitingLength -= text.length;
   }
 
