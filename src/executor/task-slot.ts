@@ -71,7 +71,8 @@ export class TaskSlot {
     const running = this.tasks.find(({ launch }) => launch.task === task);
     if (!running) return;
     running.killed = true;
-    this.giveBack(this.thread.withdraw());
+    // A lone task stays even if it has not started: the thread may be hung, and is replaced only for a task that it holds.
+    if (this.tasks.length > 1) this.giveBack(this.thread.withdraw());
     for (const reader of running.readers.values()) reader.close();
     // Any other has been given back, or has ended and its report is on the way.
     if (running !== this.tasks.at(-1)) return;

@@ -52,3 +52,20 @@ describe.each(['local[2]', 'local-cluster[2,1,512]'])('%s', (master) => {
       expect(await oneEach(sc).collect()).toEqual(ALL);
     }));
 });
+
+test('cancelling a task that never started replaces the thread that a stray timer has hung', () =>
+  withContext('local[1]', QUIET, async (sc) => {
+    const folder = folderWith();
+    await sc.range(0, 1, 1, 1).foreach(() => {
+      const timer = setInterval(() => {
+        if (notes(folder, 'hang').length > 0) for (clearInterval(timer), isFirst(folder); ;);
+      }, 5);
+    });
+    note(folder, 'hang', 1);
+    await eventually(() => existsSync(join(folder, 'first')));
+    const stuck = sc.range(0, 1, 1, 1).count();
+    await eventually(async () => (await (await fetch(`${sc.uiWebUrl}/api/v1/stages`)).json())[0].running === 1);
+    sc.cancelAllJobs();
+    await expect(stuck).rejects.toMatchObject({ code: 'JOB_CANCELLED' });
+    expect(await sc.range(0, 5, 1, 1).count()).toBe(5);
+  }));
