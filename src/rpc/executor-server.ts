@@ -2,19 +2,19 @@
 import { isIPv6 } from 'node:net';
 import { promisify } from 'node:util';
 import { type Metadata, Server, type ServerDuplexStream, type ServerWritableStream, status } from '@grpc/grpc-js';
-import { type Extent, readExtents, totalLength } from '../storage/blocks';
+import type { Extent } from '../storage/blocks';
 import { type Credentials, isAuthorized, serverCredentials } from './credentials';
 import {
   DRIVER_MESSAGES,
   EXECUTOR_MESSAGES,
   EXECUTOR_SERVICE,
-  type FetchReply,
   type FetchRequest,
   type Piece,
   PIECE_BYTES,
 } from './executor-service';
+import { encodeReplies } from './fetch-replies';
 import type { LinkToDriver } from './messages';
-import { StreamLink, writeWhenReady } from './stream-link';
+import { StreamLink } from './stream-link';
 
 export interface ExecutorHandlers {
   attach(link: LinkToDriver): void;
@@ -26,6 +26,8 @@ export interface Listening {
   readonly address: string;
   close(): void;
 }
+
+type FetchCall = ServerWritableStream<FetchRequest, Buffer>;
 
 interface Call {
   readonly metadata: Metadata;
@@ -61,7 +63,7 @@ export async function listenAsExecutor(
       attached = true;
       handlers.attach(new StreamLink(call, EXECUTOR_MESSAGES, DRIVER_MESSAGES, () => call.end()));
     }),
-    fetch: guarded((call: ServerWritableStream<FetchRequest, FetchReply>) => {
+    fetch: guarded((call: FetchCall) => {
       const slices = call.request.blocks.map((block) => handlers.read(block, call.request.slice));
       sendSlices(call, slices).catch((error: Error) => refuse(call, status.DATA_LOSS, error.message));
     }),
@@ -71,28 +73,13 @@ export async function listenAsExecutor(
   return { address: `${host}:${port}`, close: () => server.forceShutdown() };
 }
 
-async function sendSlices(
-  call: ServerWritableStream<FetchRequest, FetchReply>,
-  slices: readonly (Extent[] | undefined)[],
-): Promise<void> {
-  const pieceBytes = Math.min(call.request.pieceBytes || PIECE_BYTES, PIECE_BYTES);
-  let lengths = slices.map((extents) => (extents ? totalLength(extents) : -1));
-  let parts: Uint8Array[] = [];
-  let size = 0;
-  const flush = async (): Promise<void> => {
-    await writeWhenReady(call, { lengths, data: Buffer.concat(parts) });
-    [lengths, parts, size] = [[], [], 0];
-  };
-  for (const bytes of readExtents(slices.flatMap((extents) => extents ?? []))) {
-    for (let at = 0; at < bytes.length;) {
-      if (call.cancelled) return;
-      const part = bytes.subarray(at, at + pieceBytes - size);
-      parts.push(part);
-      at += part.length;
-      size += part.length;
-      if (size === pieceBytes) await flush();
-    }
+async function sendSlices(call: FetchCall, slices: readonly (Extent[] | undefined)[]): Promise<void> {
+  // A write to a call that is cancelled meanwhile may never be confirmed.
+  let written = (): void => undefined;
+  call.once('close', () => written());
+  for (const reply of encodeReplies(slices, Math.min(call.request.pieceBytes || PIECE_BYTES, PIECE_BYTES))) {
+    await new Promise<void>((resolve) => call.write(reply, (written = resolve)));
+    if (call.cancelled || call.destroyed) return;
   }
-  if (size > 0 || lengths.length > 0) await flush();
   call.end();
 }

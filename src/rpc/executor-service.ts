@@ -25,8 +25,12 @@ const schema = new Schema('executor.proto');
 
 export const EXECUTOR_SERVICE = {
   attach: schema.method<Piece, Piece>('Executor', 'Attach'),
-  fetch: schema.method<FetchRequest, FetchReply>('Executor', 'Fetch'),
+  fetch: {
+    ...schema.method<FetchRequest, FetchReply>('Executor', 'Fetch'),
+    responseSerialize: (encoded: Buffer): Buffer => encoded,
+  },
 };
 
+export const FETCH_REPLY = schema.codec<Partial<FetchReply>>('FetchReply');
 export const DRIVER_MESSAGES = schema.unionCodec<DriverMessage>('DriverMessages');
 export const EXECUTOR_MESSAGES = schema.unionCodec<ExecutorMessage>('ExecutorMessages');

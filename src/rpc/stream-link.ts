@@ -6,7 +6,7 @@ import type { Link, LinkListener } from './messages';
 import type { Codec } from './schema';
 
 /** Writes, and waits while the stream is full. Resolves at once on a stream that has ended. */
-export async function writeWhenReady(stream: Writable, message: object): Promise<void> {
+async function writeWhenReady(stream: Writable, message: object): Promise<void> {
   if (stream.destroyed || stream.write(message)) return;
   await new Promise<void>((resolve) => {
     const done = (): void => {

@@ -76,22 +76,25 @@ export function* readExtents(extents: Iterable<Extent>): Generator<Uint8Array, v
       continue;
     }
     for (let done = 0; done < extent.length; done += READ_BYTES) {
-      yield readExactly(extent.path, extent.start + done, Math.min(READ_BYTES, extent.length - done));
+      const bytes = Buffer.allocUnsafeSlow(Math.min(READ_BYTES, extent.length - done));
+      readInto(bytes, extent, done);
+      yield bytes;
     }
   }
 }
 
-function readExactly(path: string, position: number, length: number): Uint8Array {
-  const bytes = Buffer.allocUnsafeSlow(length);
+/** Fills `target` with the extent's bytes, from its byte `from` on. */
+export function readInto(target: Uint8Array, extent: Extent, from: number): void {
+  if (!('path' in extent)) return target.set(extent.subarray(from, from + target.length));
+  const { path, start } = extent;
   let file: number | undefined;
   try {
     file = openSync(path, 'r');
-    for (let filled = 0; filled < length;) {
-      const read = readSync(file, bytes, filled, length - filled, position + filled);
+    for (let filled = 0; filled < target.length;) {
+      const read = readSync(file, target, filled, target.length - filled, start + from + filled);
       if (read === 0) throw corrupt(`${path} is cut short`);
       filled += read;
     }
-    return bytes;
   } catch (error) {
     throw codeOf(error) === 'ENOENT' ? corrupt(`${path} is gone`) : error;
   } finally {
