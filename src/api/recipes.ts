@@ -79,7 +79,12 @@ export function sorted(call: Call, pairs: Lineage, ascending: boolean, numPartit
       : numPartitions instanceof Partitioner
         ? targetOf(call, [], numPartitions)
         : { kind: 'given', partitioning: make(call.partitions('numPartitions', numPartitions)) };
-  return sortedWithin(call, exchange(call, pairs, target), ascending);
+  const sectioned = !(numPartitions instanceof Partitioner);
+  return sortedWithin(
+    call,
+    derive(call, { kind: 'pass' }, [pairs], { kind: 'exchange', target, sectioned }),
+    ascending,
+  );
 }
 
 /** The records of each run of `width` partitions in one partition, in order. Meant for a few records from each. */

@@ -3,6 +3,7 @@ import { nextStageId } from '../core/ids';
 import { derive, type Layout, layoutOf, type Lineage, parentsFirst, rangeSources, type Stage } from '../plan/lineage';
 import type { RangePartitioning } from '../plan/operators';
 import { type KeySample, rangeBounds, samePartitioning } from '../plan/partitioning';
+import { sectionsOf } from '../plan/sections';
 import { shapedBy, shapeOf } from '../plan/shapes';
 
 const SAMPLES_PER_PARTITION = 300;
@@ -75,6 +76,7 @@ export class Layouts {
       root: parents[0],
       partitioning: shape.partitioning,
       rehearsal: division.rehearsal,
+      sectioned: division.sectioned,
     };
     this.onShuffle(shuffle);
     return { ...shape, shuffle };
@@ -91,6 +93,7 @@ export class Layouts {
     const count = Math.ceil((3 * Math.min(SAMPLES_PER_PARTITION * range.partitions, MAX_SAMPLES)) / inputs);
     const samples = range.partitions > 1 ? await rehearse(derive(node, { kind: 'sampleKeys', count }, [source])) : [];
     range.bounds = rangeBounds(samples as KeySample[], range.partitions);
+    range.sections = sectionsOf(range, samples as KeySample[]);
     rangeSources.delete(range);
   }
 }

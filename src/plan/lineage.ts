@@ -14,7 +14,7 @@ export type Division =
   /** Partition i comes from partition i of each parent. */
   | { readonly kind: 'inherit'; readonly keepsPartitioning: boolean }
   /** The parent's pairs, each in the partition of its key. It takes a shuffle unless they are there already. */
-  | { readonly kind: 'exchange'; readonly target: Target; readonly rehearsal?: boolean }
+  | { readonly kind: 'exchange'; readonly target: Target; readonly rehearsal?: boolean; readonly sectioned?: boolean }
   /** The parents' partitions one after another; side by side if all the parents are partitioned alike. */
   | { readonly kind: 'union' }
   | { readonly kind: 'coalesce'; readonly partitions: number }
@@ -80,6 +80,8 @@ export interface Stage extends Origin {
   readonly partitioning?: Partitioning;
   /** Whether it computes records that another stage will compute again, so that its accumulator updates don't count. */
   readonly rehearsal?: boolean;
+  /** Whether only a sort reads its shuffle, in the order of its range partitioning, so that it may write sections. */
+  readonly sectioned?: boolean;
 }
 
 export const SAME_PLACES: Division = { kind: 'inherit', keepsPartitioning: true };

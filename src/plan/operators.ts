@@ -36,7 +36,8 @@ export type Source =
   | { readonly kind: 'records' | 'range' }
   /** The code holds what the format needs of the user's: classes, or an accumulator for skipped records. */
   | { readonly kind: 'read'; readonly format: Reading; readonly stores: Stores; readonly code: Code }
-  | { readonly kind: 'shuffled'; readonly stage: number }
+  /** Each partition is `sections` slices of the shuffle in a row. */
+  | { readonly kind: 'shuffled'; readonly stage: number; readonly sections: number }
   /** What is left of an RDD that a checkpoint has cut from its parents. Reaching it means that the checkpoint is lost. */
   | { readonly kind: 'cut'; readonly remedy: string };
 
@@ -102,6 +103,8 @@ export interface RangePartitioning {
   readonly ascending: boolean;
   /** In ascending order, and fewer than `partitions`. Set by sampling, before the first job that needs them. */
   bounds?: readonly unknown[];
+  /** Set with `bounds` if the partitions are large: a finer partitioning, which cuts each into as many. See sections.ts. */
+  sections?: RangePartitioning;
 }
 
 /** What all tasks of a stage share. Sent once to each thread. */

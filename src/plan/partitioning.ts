@@ -5,23 +5,23 @@ import { hashKey } from '../codec/key-hash';
 import { compareKeys } from '../codec/key-order';
 import type { Shape } from './lineage';
 import type { Partitioning, RangePartitioning } from './operators';
+import { boundsBelow, RangeFinder } from './range-finder';
 
 /** Gives the partition of each key. */
 export type Assign = (keys: Column) => Int32Array;
 
 export function assigner(partitioning: Exclude<Partitioning, { kind: 'custom' }>): Assign {
-  if (partitioning.kind === 'range') return (keys) => byRange(keys, partitioning);
+  if (partitioning.kind === 'range') return byRange(partitioning);
   const { partitions } = partitioning;
   return (keys) => (keys instanceof Int32Array ? byRemainder(keys, partitions) : byHash(keys, partitions));
 }
 
-// A loop each, so that V8 inlines each one's function.
-function byRange(keys: Column, partitioning: RangePartitioning): Int32Array {
-  const assigned = new Int32Array(keys.length);
-  for (let i = 0; i < assigned.length; i++) assigned[i] = rangePartition(keys[i], partitioning);
-  return assigned;
+function byRange({ bounds = [], ascending }: RangePartitioning): Assign {
+  const finder = new RangeFinder(bounds);
+  return (keys) => (ascending ? finder.ranksOf(keys) : finder.ranksOf(keys).map((rank) => bounds.length - rank));
 }
 
+// A loop each, so that V8 inlines each one's function.
 function byHash(keys: Column, partitions: number): Int32Array {
   const assigned = new Int32Array(keys.length);
   for (let i = 0; i < assigned.length; i++) assigned[i] = hashPartition(keys[i], partitions);
@@ -49,16 +49,6 @@ function remainderOf(hash: number, partitions: number): number {
   return remainder < 0 ? remainder + partitions : remainder;
 }
 
-function boundsBelow(bounds: readonly unknown[], key: unknown): number {
-  let low = 0;
-  for (let high = bounds.length; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (compareKeys(bounds[middle], key) < 0) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** Whether both are known to put every key in the same place. Users' partitioners are compared by code and captured values. */
 export function samePartitioning(a: Partitioning | undefined, b: Partitioning | undefined): boolean {
   if (!a || !b || a.partitions !== b.partitions) return false;
@@ -75,9 +65,10 @@ export function defaultPartitioning(peers: readonly Shape[], parallelism: number
   return reusable ? existing : { kind: 'hash', partitions };
 }
 
-/** Keys drawn evenly from a partition of `count` records. */
+/** Keys drawn evenly from a partition of `count` records, which take about `bytes` on a heap. */
 export interface KeySample {
   readonly count: number;
+  readonly bytes: number;
   readonly keys: readonly unknown[];
 }
 

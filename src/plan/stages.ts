@@ -1,7 +1,7 @@
 // Cuts a lineage at its shuffles, and says what a stage and each of its tasks need.
 import { blockName } from './block-names';
 import { layoutOf, type Lineage, parentsFirst, type Stage } from './lineage';
-import type { PlanNode, StagePlan } from './operators';
+import type { Partitioning, PlanNode, StagePlan } from './operators';
 import { partsOf } from './shapes';
 import type { CheckpointFolder, Split, TaskInputs } from './splits';
 
@@ -24,13 +24,23 @@ export function planStage(stage: Stage): StagePlan {
     return {
       id: node.id,
       call: node.call,
-      operator: shuffle ? { kind: 'shuffled', stage: shuffle.id } : node.operator,
+      operator: shuffle
+        ? {
+            kind: 'shuffled',
+            stage: shuffle.id,
+            sections: (writtenBy(shuffle) as Partitioning).partitions / partitions,
+          }
+        : node.operator,
       parents: parentsInStage(node).map((parent) => parent.id),
       partitions,
       storage: node.storage,
     };
   });
-  return { call: stage.call, nodes, partitioning: stage.partitioning };
+  return { call: stage.call, nodes, partitioning: writtenBy(stage) };
+}
+
+function writtenBy({ partitioning, sectioned }: Stage): Partitioning | undefined {
+  return (sectioned && partitioning?.kind === 'range' && partitioning.sections) || partitioning;
 }
 
 /** `blocks` are the cached blocks that the task would use, the one that saves most work first. */

@@ -14,7 +14,7 @@ import { type BoundStep, Pipeline } from './pipeline';
 import { readFiles } from './read-files';
 import { cartesian, concat, deal } from './rearrange';
 import { sortByKey } from './sort';
-import { readSource } from './sources';
+import { readSections, readSource } from './sources';
 import type { Stream } from './stream';
 import { count, foreach, moments, reduce, sampleKeys, smallest, sum, take } from './summaries';
 import type { Tally } from './tally';
@@ -118,8 +118,18 @@ export class Evaluator {
         );
       case 'join':
         return join(scope, open().pairs(call), open(parts[1]).pairs(call), operator);
-      case 'sort':
-        return sortByKey(scope, open().pairs(call), operator.ascending);
+      case 'sort': {
+        const { operator: source } = parentOf(parts[0]);
+        const sections =
+          source.kind === 'shuffled' && source.sections > 1
+            ? readSections(scope, source, partition).map((section) => new Pipeline(section))
+            : [open()];
+        return sortByKey(
+          scope,
+          sections.map((section) => section.pairs(call)),
+          operator.ascending,
+        );
+      }
       case 'count':
         return count(open().batches());
       case 'sum':

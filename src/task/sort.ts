@@ -25,7 +25,7 @@ export class SortBuffer {
   bytes = 0;
   touched = 0;
 
-  constructor(private readonly ascending: boolean) {}
+  constructor(readonly ascending: boolean) {}
 
   get length(): number {
     return this.keys.length;
@@ -57,8 +57,14 @@ export class SortBuffer {
   }
 }
 
-export function* sortByKey(scope: TaskScope, input: PairStream, ascending: boolean): PairStream {
+/** Sorts each section on its own. Only a lone one may wait. */
+export function* sortByKey(scope: TaskScope, sections: readonly PairStream[], ascending: boolean): PairStream {
   const buffer = new SortBuffer(ascending);
+  for (const section of sections) yield* sortSection(scope, section, buffer);
+}
+
+function* sortSection(scope: TaskScope, input: PairStream, buffer: SortBuffer): PairStream {
+  const { ascending } = buffer;
   const reservation = scope.memory.reserve();
   let runs: Block[] = [];
   yield* drain(input, (batch) => {

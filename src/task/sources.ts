@@ -22,6 +22,15 @@ export function readSource(
   throw new Error(`A source of ${source.kind} was given a split of ${split?.kind}.`);
 }
 
+/** The sections of a partition, in order. None is fetched before its turn. */
+export function readSections(
+  scope: TaskScope,
+  { stage, sections }: Extract<Source, { kind: 'shuffled' }>,
+  partition: number,
+): Stream[] {
+  return Array.from({ length: sections }, (_, section) => readShuffle(scope, stage, partition * sections + section));
+}
+
 function* readShuffle(scope: TaskScope, stage: number, slice: number): Stream {
   for (const { map, extents } of scope.host.readShuffle(stage, slice)) {
     try {

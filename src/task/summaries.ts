@@ -1,6 +1,7 @@
 // The task's half of each action: a partition in, a few records out.
 import { type PairBatch, pairBatch, rowBatch, rowsOf, sizeOf } from '../codec/batch';
 import { compareKeys } from '../codec/key-order';
+import { estimateItems } from '../codec/size-estimate';
 import { seededRandom } from '../core/random';
 import type { KeySample } from '../plan/partitioning';
 import { Moments } from './moments';
@@ -102,11 +103,13 @@ export function* sampleKeys(input: PairStream, wanted: number, partition: number
   const random = seededRandom(partition);
   const sample: unknown[] = [];
   let seen = 0;
-  yield* drain(input, ({ keys }) => {
+  let bytes = 0;
+  yield* drain(input, ({ keys, values }) => {
+    bytes += estimateItems(keys) + estimateItems(values);
     for (let i = 0; i < keys.length; i++, seen++) {
       const at = seen < wanted ? seen : Math.floor(random() * (seen + 1));
       if (at < wanted) sample[at] = keys[i];
     }
   });
-  yield rowBatch([{ count: seen, keys: sample } satisfies KeySample]);
+  yield rowBatch([{ count: seen, bytes, keys: sample } satisfies KeySample]);
 }
