@@ -138,7 +138,7 @@ async function intoMemory(fetch: Fetch, length: number): Promise<Uint8Array> {
 async function intoFile(fetch: Fetch, length: number, path: string): Promise<Block> {
   for (let left = length; left > 0;) {
     const piece = await fetch.read(left);
-    appendToScratch(path, piece);
+    appendToScratch(path, [piece]);
     left -= piece.length;
   }
   return fileBlock(path, length);

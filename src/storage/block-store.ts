@@ -54,7 +54,7 @@ export class BlockStore {
   put(name: string, block: Block): void {
     if (block.kind === 'memory' && this.mapOutputBytes + block.bytes.length > this.options.mapOutputBytes) {
       const path = this.newPath();
-      appendToScratch(path, block.bytes);
+      appendToScratch(path, [block.bytes]);
       block = { kind: 'file', path, index: block.index };
     }
     if (block.kind === 'memory') this.mapOutputBytes += block.bytes.length;
@@ -134,7 +134,7 @@ export class BlockStore {
   private writeOut(name: string, chunks: readonly Uint8Array[]): boolean {
     const path = this.newPath();
     try {
-      for (const chunk of chunks) appendToScratch(path, chunk);
+      appendToScratch(path, chunks);
       this.blocks.set(name, fileBlock(path, totalLength(chunks)));
       return true;
     } catch (error) {

@@ -40,39 +40,45 @@ export class BlockWriter {
     this.pendingBytes += frame.length;
     this.checksum = extendChecksum((this.checksum ^ slice) >>> 0, frame);
     const long = this.pendingBytes > Math.min(this.slices * RUN_BYTES_PER_SLICE, MAX_RUN_BYTES);
-    // Twice, because a run is joined before it is written.
+    // Twice, for the frames of the run before, which have yet to be collected.
     if (long || !this.reservation.resize(this.pendingBytes * 2)) this.write(this.takeRun());
   }
 
   /** `toDisk` makes it a file however small it is. */
   finish(toDisk = false): Block {
     const small = !toDisk && !this.usedFile && this.pendingBytes <= MAX_BYTES_IN_MEMORY;
-    const bytes = this.takeRun();
+    const frames = this.takeRun();
     const index = { slices: this.slices, offsets: Float64Array.from(this.offsets) };
-    if (small) return { kind: 'memory', bytes, index };
-    this.write(bytes);
+    if (small) return { kind: 'memory', bytes: joined(frames, this.length), index };
+    this.write(frames);
     return { kind: 'file', path: this.path, index };
   }
 
-  private write(run: Uint8Array): void {
+  private write(run: readonly Uint8Array[]): void {
     this.usedFile = true;
     appendToScratch(this.path, run);
   }
 
-  private takeRun(): Uint8Array {
-    const run = Buffer.allocUnsafeSlow(this.pendingBytes);
-    const base = this.length;
-    let filled = 0;
+  private takeRun(): Uint8Array[] {
+    const run: Uint8Array[] = [];
+    let end = this.length;
     for (let slice = 0; slice < this.slices; slice++) {
       for (const frame of this.pending[slice] ?? []) {
-        run.set(frame, filled);
-        filled += frame.length;
+        run.push(frame);
+        end += frame.length;
       }
-      this.offsets.push(base + filled);
+      this.offsets.push(end);
     }
     this.pending.fill(undefined);
     this.pendingBytes = 0;
     this.reservation.resize(0);
     return run;
   }
+}
+
+/** In a buffer of its own, since posting it to the main thread copies all of that. */
+function joined(frames: readonly Uint8Array[], length: number): Uint8Array {
+  const bytes = Buffer.allocUnsafeSlow(length);
+  frames.reduce((filled, frame) => (bytes.set(frame, filled), filled + frame.length), 0);
+  return bytes;
 }

@@ -1,9 +1,21 @@
 // Scratch files under `chert.local.dir`.
-import { appendFileSync, mkdirSync, mkdtempSync, readdirSync, readlinkSync, renameSync, rmSync } from 'node:fs';
+import {
+  closeSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  readlinkSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { hostname, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { ChertError, codeOf, messageOf } from '../core/errors';
+
+const STAGING_BYTES = 1 << 19;
 
 function failure(path: string, error: unknown): ChertError {
   const full = codeOf(error) === 'ENOSPC' || codeOf(error) === 'EDQUOT';
@@ -12,11 +24,28 @@ function failure(path: string, error: unknown): ChertError {
   return new ChertError('STORAGE_FAILED', message, { cause: error });
 }
 
-export function appendToScratch(path: string, bytes: Uint8Array): void {
+/** Small pieces are joined in here, and not in a buffer of their size, whose pages would each be a fault. */
+let staging: Buffer | undefined;
+
+export function appendToScratch(path: string, pieces: Iterable<Uint8Array>): void {
+  let file: number | undefined;
   try {
-    appendFileSync(path, bytes);
+    file = openSync(path, 'a');
+    staging ??= Buffer.allocUnsafeSlow(STAGING_BYTES);
+    let filled = 0;
+    for (const piece of pieces) {
+      if (filled + piece.length > STAGING_BYTES) {
+        writeFileSync(file, staging.subarray(0, filled));
+        filled = 0;
+      }
+      if (piece.length > STAGING_BYTES) writeFileSync(file, piece);
+      else staging.set(piece, (filled += piece.length) - piece.length);
+    }
+    writeFileSync(file, staging.subarray(0, filled));
   } catch (error) {
     throw failure(path, error);
+  } finally {
+    if (file !== undefined) closeSync(file);
   }
 }
 

@@ -5,6 +5,8 @@ import { estimateItems } from '../codec/size-estimate';
 
 const SIZE_SAMPLES = 16;
 const FIRST_CAPACITY = 8;
+/** An array up to this long is reused: from 16,000 cells, V8 takes fresh pages from the system each time that one grows. */
+const MAX_REUSED = 1 << 18;
 
 export class ColumnBuffer {
   length = 0;
@@ -62,10 +64,10 @@ export class ColumnBuffer {
 
   /** Slices handed out earlier stay whole. */
   clear(): void {
+    this.values = this.values.length > MAX_REUSED ? [] : this.values.fill(undefined, 0, this.length);
     this.length = 0;
     this.integers = new Int32Array(FIRST_CAPACITY);
     this.floats = undefined;
-    this.values = [];
   }
 
   /** Makes room for this many numbers in all. */
@@ -84,7 +86,7 @@ export class ColumnBuffer {
 
   private toValues(): unknown[] {
     const { numbers } = this;
-    if (numbers) this.values = Array.from(numbers.subarray(0, this.length));
+    if (numbers && this.length > 0) this.values = Array.from(numbers.subarray(0, this.length));
     this.integers = this.floats = undefined;
     return this.values;
   }
