@@ -14,12 +14,17 @@ import { kindOf, kindOfFile } from './modules/module-id';
 import { inOneLook } from './reflect/inspector';
 import { scriptOf } from './reflect/scripts';
 import { sourceOf } from './reflect/values';
+import { captureOnce } from './self-contained';
 
 const log = createLogger('closure');
 const warned = new Set<string>();
 
 /** Values are captured together, so an object that two of them share stays shared. */
 export function capture(values: readonly unknown[], site: CallSite): Closure {
+  return captureOnce(values, site, () => captureAnew(values, site));
+}
+
+function captureAnew(values: readonly unknown[], site: CallSite): Closure {
   const writer = new GraphWriter(site);
   const graph = inOneLook(() => writer.write(values));
   const certain = findCertainRefusal(writer, values);
