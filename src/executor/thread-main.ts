@@ -63,7 +63,8 @@ async function run({ task, stage: stageId, partition, attempt, inputs: encoded }
     const scope = new TaskScope({ executor: data.executor, task, stage: stageId, partition, attempt }, host);
     const output = await runTask(scope, { stage, inputs, maxResultBytes });
     const { inputBytes, shuffleReadBytes, spilledBytes } = scope.traffic;
-    const runMs = performance.now() - start;
+    // Whole microseconds, which are short and quick to write in an event log.
+    const runMs = Math.round((performance.now() - start) * 1000) / 1000;
     const costs = { runMs, gcMs: await gcTimeSince(start), inputBytes, shuffleReadBytes, spilledBytes };
     host.tell({ kind: 'done', output, costs }, buffersOf(output));
   } catch (thrown) {

@@ -15,6 +15,10 @@ import { Progress } from './progress';
 /** As many as Spark tries. */
 const PORT_TRIES = 17;
 
+/** Tasks' events wait for this many, or this long. One by one, between a driver's other work, each would find cold caches. */
+const BATCH = { events: 256, ms: 50 };
+
+const { timeOrigin } = performance;
 const log = createLogger('ui');
 const load = createRequire(__filename);
 // Most runs are never looked at, so these are loaded by the first request.
@@ -27,6 +31,8 @@ export class Monitor implements LastingObserver {
   private readonly eventLog: EventLogWriter | undefined;
   private readonly listeners: Listener[] = [];
   private progress: Progress | undefined;
+  private readonly waiting: RunEvent[] = [];
+  private readonly timer = setTimeout(() => this.catchUp(), BATCH.ms).unref();
 
   /** `shown` are the settings as people may see them. */
   constructor(
@@ -65,20 +71,36 @@ export class Monitor implements LastingObserver {
   note(happening: Happening): void {
     const event = happening as Happening & { time: number } satisfies RunEvent;
     // Not Date.now(), which is too coarse for a short task and may step back.
-    event.time = Math.round((performance.timeOrigin + performance.now()) * 100) / 100;
-    this.run.apply(event);
-    if (event.kind !== 'executorUsage') this.eventLog?.write(event);
+    event.time = Math.round((timeOrigin + performance.now()) * 100) / 100;
+    const isRoutine = event.kind === 'taskStarted' || event.kind === 'taskSucceeded';
+    if (this.waiting.push(event) >= BATCH.events || !isRoutine) this.catchUp();
+    else if (this.waiting.length === 1) this.timer.refresh();
     if (event.kind === 'jobStarted' || event.kind === 'jobEnded') this.progress?.jobsChanged();
   }
 
   async flush(): Promise<void> {
+    this.catchUp();
     await this.eventLog?.flush();
   }
 
   async close(): Promise<void> {
     this.end();
+    clearTimeout(this.timer);
     for (const listener of this.listeners) listener.close();
     await this.eventLog?.close();
+  }
+
+  private catchUp(): void {
+    const events = this.waiting.splice(0);
+    for (const event of events) this.run.apply(event);
+    for (const event of events) if (event.kind !== 'executorUsage') this.eventLog?.write(event);
+  }
+
+  private upToDate(handle: Handler): Handler {
+    return (request, response) => {
+      this.catchUp();
+      handle(request, response);
+    };
   }
 
   private end(): void {
@@ -94,7 +116,7 @@ export class Monitor implements LastingObserver {
     makeHandler: () => Handler,
   ): string | undefined {
     try {
-      const listener = listen({ host, port, tries }, makeHandler);
+      const listener = listen({ host, port, tries }, () => this.upToDate(makeHandler()));
       this.listeners.push(listener);
       return listener.url;
     } catch (error) {

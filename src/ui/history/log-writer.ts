@@ -10,12 +10,11 @@ import { draftOf, storeFailure, type WritableFileSystem } from '../../io/file-sy
 import { writableSystemOf } from '../../io/file-systems';
 import { absolutePath, childOf, systemOf } from '../../io/paths';
 import type { Stores } from '../../plan/stores';
-import { lineOf } from './event-line';
+import { EventLines } from './event-lines';
 
 const INTERVAL_MS = { local: 1000, remote: 10_000 };
-const SEGMENT_LENGTH = 1 << 22;
-/** Lines are turned to bytes this soon. Until then each is many small strings, which every collection would copy. */
-const PIECE_LENGTH = 1 << 14;
+/** Lines are written once there are this many bytes, if that comes first. */
+const BATCH_BYTES = { local: 1 << 18, remote: 1 << 22 };
 /** Of text that waits for a store which is slow or failing. */
 const MAX_WAITING_LENGTH = 1 << 26;
 
@@ -26,9 +25,7 @@ export class EventLogWriter {
   /** Unless the log is local. */
   private readonly remote: WritableFileSystem | undefined;
   private readonly withdrawals: (() => void)[] = [];
-  private recent = '';
-  private pieces: Buffer[] = [];
-  private pendingLength = 0;
+  private readonly lines = new EventLines();
   private waitingLength = 0;
   private segments = 0;
   private written = Promise.resolve();
@@ -67,18 +64,13 @@ export class EventLogWriter {
 
   write(event: RunEvent): void {
     if (this.broken) return;
-    this.recent += lineOf(event);
-    if (this.recent.length < PIECE_LENGTH) return;
-    this.pieces.push(Buffer.from(this.recent));
-    this.pendingLength += this.recent.length;
-    this.recent = '';
-    if (this.pendingLength >= SEGMENT_LENGTH) void this.flush();
+    this.lines.add(event);
+    if (this.lines.length >= (this.remote ? BATCH_BYTES.remote : BATCH_BYTES.local)) void this.flush();
   }
 
   flush(): Promise<void> {
     const { remote } = this;
-    const text = Buffer.concat([...this.pieces, Buffer.from(this.recent)]);
-    [this.recent, this.pieces, this.pendingLength] = ['', [], 0];
+    const text = remote ? Buffer.from(this.lines.take()) : this.lines.take();
     try {
       if (text.length === 0 || this.broken) return this.written;
       if (!remote) appendFileSync(this.segment(0), text);

@@ -61,13 +61,20 @@ export class TaskTable {
       grown.set(this.cells);
       this.cells = grown;
     }
-    const { partition, attempt, start, end, executor, locality, status } = facts;
-    const { runMs, gcMs, inputBytes, shuffleReadBytes, shuffleWriteBytes, spilledBytes } = costs;
-    this.cells.set(
-      [partition, attempt, start, end, runMs, gcMs, inputBytes, shuffleReadBytes, shuffleWriteBytes, spilledBytes],
-      at,
-    );
-    this.cells.set([this.indexOf(executor), this.indexOf(locality), this.indexOf(status)], at + NUMBERS.length);
+    const { cells } = this;
+    cells[at] = facts.partition;
+    cells[at + 1] = facts.attempt;
+    cells[at + 2] = facts.start;
+    cells[at + 3] = facts.end;
+    cells[at + 4] = costs.runMs;
+    cells[at + 5] = costs.gcMs;
+    cells[at + 6] = costs.inputBytes;
+    cells[at + 7] = costs.shuffleReadBytes;
+    cells[at + 8] = costs.shuffleWriteBytes;
+    cells[at + 9] = costs.spilledBytes;
+    cells[at + 10] = this.indexOf(facts.executor);
+    cells[at + 11] = this.indexOf(facts.locality);
+    cells[at + 12] = this.indexOf(facts.status);
   }
 
   number(row: number, field: (typeof NUMBERS)[number]): number {
@@ -92,7 +99,8 @@ export class TaskTable {
   }
 
   private indexOf(text: string): number {
-    if (!this.indexes.has(text)) this.indexes.set(text, this.texts.push(text) - 1);
-    return this.indexes.get(text) as number;
+    let index = this.indexes.get(text);
+    if (index === undefined) this.indexes.set(text, (index = this.texts.push(text) - 1));
+    return index;
   }
 }
