@@ -4,7 +4,7 @@
 
 /** From 13 characters V8 makes a substring a view, which would keep its whole text alive from here. */
 const MAX_SHARED_LENGTH = 12;
-const RECENT_BITS = 10;
+const RECENT_BITS = 12;
 /** A column that has this many more new strings than repeats is not searched further. */
 const PATIENCE = 64;
 
@@ -31,7 +31,8 @@ export function cutStrings(text: string, offsets: Uint32Array): string[] {
 function hashOf(text: string, from: number, to: number): number {
   let hash = 0;
   for (let at = from; at < to; at++) hash = Math.imul(hash + text.charCodeAt(at), 0x9e3779b1);
-  return hash;
+  // Without this, names that differ only in a number at their end crowd into few slots.
+  return Math.imul(hash ^ (hash >>> 15), 0x85ebca6b);
 }
 
 function standsAt(candidate: string, text: string, from: number, to: number): boolean {
