@@ -40,6 +40,19 @@ test('keys that pack into the same bytes are told apart, whatever kinds of colum
   fc.assert(property, { seed: 1, numRuns: 200 });
 });
 
+test('words of other alphabets are told from those with the same low bytes', () => {
+  const keys = [0, 1, 4, 255].flatMap((high) =>
+    [1, 2, 4, 5, 8, 9, 10, 11, 12].flatMap((length) =>
+      [0, 1, 4, 255].flatMap((low) => {
+        const [letter, filler] = [low, 0].map((byte) => String.fromCharCode(high * 256 + byte));
+        return [letter.padEnd(length, filler), letter.padStart(length, filler), letter.padStart(length, '\u0200')];
+      }),
+    ),
+  );
+  const distinct = [...new Set(keys)];
+  expect([...new KeyTable().slotsOf(keys)]).toEqual(keys.map((key) => distinct.indexOf(key)));
+});
+
 test('integers keep their slots as they come close together, spread out, and reach the ends of their range', () => {
   const stretch = fc.record({
     start: fc.constantFrom(0, 3, -700, 5000, 2 ** 31 - 600, -(2 ** 31), 2 ** 30),
