@@ -21,7 +21,7 @@ COPY --from=dependencies /opt/chert /opt/chert
 COPY proto /opt/chert/proto
 COPY --from=build /opt/chert/dist /opt/chert/dist
 ENV NODE_PATH=/app/node_modules
-# Has glibc give freed buffers back, so that a pod stays within its memory. The operator relaxes this for a large executor.
+# Has glibc give freed buffers back, so that an executor stays within its memory.
 ENV MALLOC_ARENA_MAX=2 MALLOC_MMAP_THRESHOLD_=262144 MALLOC_TRIM_THRESHOLD_=1048576
 WORKDIR /app
 # A number, because Kubernetes can't tell from a name that the user is not root.

@@ -5,7 +5,6 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { ChertError, messageOf } from '../core/errors';
 import { onExit } from '../core/exit';
-import { mallocVariables } from '../core/malloc';
 import type { Master } from '../core/master';
 import type { Settings } from '../core/settings/settings';
 import type { ServeOptions } from '../executor/server';
@@ -15,6 +14,8 @@ import type { ExecutorProvider, ProviderListener } from './executor-provider';
 import { thisMachine } from './this-machine';
 
 const MAX_FAILED_STARTS = 5;
+/** Has glibc give freed buffers back to the system, where it would keep them in a pool for each thread. The image sets the same. */
+const MALLOC_SETTINGS = { MALLOC_ARENA_MAX: '2', MALLOC_MMAP_THRESHOLD_: '262144', MALLOC_TRIM_THRESHOLD_: '1048576' };
 
 type Client = typeof import('../rpc/executor-client');
 const client = (): Client => createRequire(__filename)('../rpc/executor-client') as Client;
@@ -83,7 +84,7 @@ export class ProcessProvider implements ExecutorProvider {
     // In a process group of its own: Ctrl-C is for the driver, which may want to go on.
     const child = fork(join(__dirname, '../executor/process-main.js'), [], {
       execArgv: [],
-      env: { ...mallocVariables(memoryBytes), ...process.env },
+      env: { ...MALLOC_SETTINGS, ...process.env },
       detached: true,
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     });

@@ -1,5 +1,4 @@
 // Builds the manifests of driver and executor pods.
-import { mallocVariables } from '../../core/malloc';
 import type { JobSpec, PodTemplate } from '../../kubernetes/job-spec';
 import {
   CODE_FOLDER,
@@ -10,7 +9,7 @@ import {
   type Role,
   SCRATCH_FOLDER,
 } from '../../kubernetes/pod-contract';
-import { parseQuantity, parseResources, plus, type Resources } from '../../kubernetes/quantity';
+import { parseResources, plus, type Resources } from '../../kubernetes/quantity';
 import {
   type Container,
   ownedBy,
@@ -61,7 +60,6 @@ export function requestsOf(role: Role, shape: PodShape): Resources {
 
 /** The part that templates may change. */
 function customizablePod(role: Role, { cpuRequest, memory, templates }: PodShape): PodDraft & { spec: PodSpec } {
-  const allocator = role === 'executor' ? Object.entries(mallocVariables(parseQuantity(memory))) : [];
   const spec: PodSpec = {
     automountServiceAccountToken: false,
     enableServiceLinks: false,
@@ -70,7 +68,6 @@ function customizablePod(role: Role, { cpuRequest, memory, templates }: PodShape
     containers: [
       {
         name: role,
-        env: allocator.map(([name, value]) => ({ name, value })),
         securityContext: { ...RESTRICTED, readOnlyRootFilesystem: true },
         terminationMessagePolicy: 'FallbackToLogsOnError',
         volumeMounts: [{ name: 'chert-scratch', mountPath: SCRATCH_FOLDER }],
