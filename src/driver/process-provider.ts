@@ -14,7 +14,10 @@ import type { ExecutorProvider, ProviderListener } from './executor-provider';
 import { thisMachine } from './this-machine';
 
 const MAX_FAILED_STARTS = 5;
-/** Has glibc give freed buffers back to the system, where it would keep them in a pool for each thread. The image sets the same. */
+/**
+ * Has glibc give freed buffers back to the system, where it would keep them in a pool for each thread. Otherwise an evicted
+ * cache makes no room for a task's heap. The image sets the same.
+ */
 const MALLOC_SETTINGS = { MALLOC_ARENA_MAX: '2', MALLOC_MMAP_THRESHOLD_: '262144', MALLOC_TRIM_THRESHOLD_: '1048576' };
 
 type Client = typeof import('../rpc/executor-client');

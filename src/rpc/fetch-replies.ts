@@ -24,7 +24,7 @@ export function* encodeReplies(slices: readonly (Extent[] | undefined)[], pieceB
     const head = Buffer.concat([before, Writer.create().uint32(DATA_KEY).uint32(size).finish()]);
     if (buffer.length < head.length + size) buffer = Buffer.allocUnsafeSlow(head.length + size);
     const reply = buffer.subarray(0, head.length + size);
-    for (let filled = head.copy(reply); filled < reply.length; ) {
+    for (let filled = head.copy(reply); filled < reply.length;) {
       const count = Math.min(extents[index].length - taken, reply.length - filled);
       readInto(reply.subarray(filled, (filled += count)), extents[index], taken);
       taken += count;
