@@ -34,11 +34,11 @@ async function kill(): Promise<void> {
   console.table(table);
 }
 
-/** With 8 MB for each task, a partition of 50 MB is sorted in many runs. */
+/** With 2 MB for each task, every section of a partition is sorted in several runs. */
 async function spill(): Promise<void> {
   const run = { job: 'sort', master: 'local[2]', scale, input: makeInputs('sort', scale), rounds: 3 };
   const times = [];
-  for (const fraction of [0.4, 0.008 * scale]) {
+  for (const fraction of [0.4, 0.002]) {
     const conf = ['chert.executor.memory=2g', `chert.shuffle.memoryFraction=${fraction}`];
     times.push(Math.min(...(await measure(ENGINES.chert.command({ ...run, conf }))).rounds));
   }
