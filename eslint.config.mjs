@@ -9,8 +9,7 @@ const layers = [
   ['cli'],
   ['operator'],
   ['api'],
-  ['ui'],
-  ['driver'],
+  ['driver', 'monitoring'],
   ['executor'],
   ['rpc'],
   ['scheduler'],
@@ -19,13 +18,13 @@ const layers = [
   ['plan'],
   ['closure'],
   ['codec'],
-  ['kubernetes'],
+  ['kubernetes', 'events'],
   ['core'],
 ];
 
 /** Folders that are lower down and still out of bounds. */
 const alsoBarred = {
-  operator: ['ui', 'api', 'driver', 'executor', 'scheduler', 'task', 'storage', 'plan', 'closure', 'codec'],
+  operator: ['monitoring', 'api', 'driver', 'executor', 'scheduler', 'task', 'storage', 'plan', 'closure', 'codec'],
   executor: ['scheduler'],
   scheduler: ['task', 'storage', 'io', 'closure'],
 };

@@ -18,7 +18,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 
-const load = createRequire(join(ROOT, 'dist/ui/'));
+const load = createRequire(join(ROOT, 'dist/monitoring/'));
 const { prototype } = load('./monitor').Monitor;
 const { catchUp } = prototype;
 let logging = true;

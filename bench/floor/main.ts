@@ -1,6 +1,6 @@
 // The floor: each data job as hand-fused loops on one thread, with the same user functions, no shuffle and no fault tolerance.
 import { appendFileSync, closeSync, mkdirSync, openSync, readSync } from 'node:fs';
-import { sortedOrder } from '../../src/task/radix-sort';
+import { sortedOrder } from '../../src/task/tables/radix-sort';
 import { timeRounds } from '../harness/rounds';
 import { listed, type Setting } from '../jobs/job';
 import { add, digestOf, firstCentres, nearest, pointAt } from '../jobs/kmeans';

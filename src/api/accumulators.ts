@@ -4,7 +4,7 @@ import { ChertError } from '../core/errors';
 import { nextSharedId } from '../core/ids';
 import { preview } from '../core/preview';
 import type { Engine } from '../driver/engine';
-import { ACCUMULATOR_TAG, type ShippedAccumulator } from '../task/tally';
+import { ACCUMULATOR_TAG, type ShippedAccumulator } from '../task/runtime/task-accumulators';
 import type { Call } from './arguments';
 
 const METHODS = ['isZero', 'copy', 'reset', 'add', 'merge'] as const;

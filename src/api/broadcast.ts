@@ -6,7 +6,7 @@ import { ChertError } from '../core/errors';
 import { nextSharedId } from '../core/ids';
 import type { Broadcasts } from '../driver/broadcasts';
 import type { Engine } from '../driver/engine';
-import { BROADCAST_TAG } from '../task/broadcast-handle';
+import { BROADCAST_TAG } from '../task/runtime/broadcast-handle';
 import { keepWithCode } from './arguments';
 
 export class Broadcast<T> {

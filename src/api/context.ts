@@ -12,7 +12,7 @@ import { type Conf, describeSettings, resolveSettings, submittedFiles } from '..
 import { Engine } from '../driver/engine';
 import { absolutePath } from '../io/paths';
 import { derive } from '../plan/lineage';
-import { Monitor } from '../ui/monitor';
+import { Monitor } from '../monitoring/monitor';
 import { type Accumulator, CollectionAccumulator, DoubleAccumulator, LongAccumulator, register } from './accumulators';
 import { Call } from './arguments';
 import { Broadcast } from './broadcast';

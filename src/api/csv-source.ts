@@ -1,8 +1,8 @@
 // The lineage that starts from CSV files, with the survey that comes before its first job.
 import { createRequire } from 'node:module';
-import type { RangeSurvey } from '../io/csv/reader';
+import type { RangeSurvey } from '../io/formats/csv/reader';
 import type { CellType, CsvReading, CsvSyntax } from '../plan/formats';
-import { derive, layoutOf, type Lineage } from '../plan/lineage';
+import { derive, resolvedRdd, type Lineage } from '../plan/lineage';
 import type { FileSplit } from '../plan/splits';
 import type { Call } from './arguments';
 import type { CsvOptions } from './data-options';
@@ -25,8 +25,10 @@ const CELL_TYPES: readonly CellType[] = ['string', 'number', 'bigint', 'boolean'
 export function csvSource(request: FileRequest, options: CsvOptions): Lineage {
   const { call } = request;
   const load = createRequire(__filename);
-  const { declaredColumns, decideColumns } = load('../io/csv/columns') as typeof import('../io/csv/columns');
-  const { surveyRanges } = load('../io/csv/survey') as typeof import('../io/csv/survey');
+  const { declaredColumns, decideColumns } = load(
+    '../io/formats/csv/columns',
+  ) as typeof import('../io/formats/csv/columns');
+  const { surveyRanges } = load('../io/formats/csv/survey') as typeof import('../io/formats/csv/survey');
   const {
     inferTypes = true,
     decimal,
@@ -52,11 +54,11 @@ export function csvSource(request: FileRequest, options: CsvOptions): Lineage {
   const surveying = request.operator({ kind: 'csvSurvey', syntax, inferTypes });
   node.survey = async (run) => {
     const { splits, surveyed } = await surveyRanges(
-      layoutOf(node).splits as FileSplit[],
+      resolvedRdd(node).splits as FileSplit[],
       (some) => run(derive(call, surveying, [], { kind: 'splits', splits: some })) as Promise<(RangeSurvey | null)[]>,
     );
     node.operator = { ...operator, format: { ...format, columns: decideColumns(surveyed, wishes) } };
-    node.layout = { partitions: splits.length, splits };
+    node.resolved = { partitions: splits.length, splits };
   };
   return node;
 }

@@ -9,10 +9,10 @@ import { ChertError } from '../core/errors';
 import { type Draft, draftOf, type ObjectStore } from '../io/file-system';
 import { writableSystemOf } from '../io/file-systems';
 import { inParallel } from '../io/in-parallel';
-import { EMPTY_RESULTS } from '../io/placeholder';
+import { EMPTY_RESULTS } from '../io/formats/placeholder';
 import type { Destination, ParquetWriting, Writing } from '../plan/formats';
 import type { Stores } from '../plan/stores';
-import type { WrittenPart } from '../task/write-part';
+import type { WrittenPart } from '../task/operators/write-part';
 
 /** Gives the parts to publish. The `format` of a table has the columns of all the partitions. */
 export async function settleEmptyParts(
@@ -58,7 +58,9 @@ function textOfEmptyResult(format: Writing): string | undefined {
 function emptyParquet(format: ParquetWriting): Buffer {
   if (format.columns.size === 0)
     throw new ChertError('BAD_RECORD', 'The records have no fields, and Parquet needs a column. Give them one.');
-  const { ParquetEncoder } = createRequire(__filename)('../io/parquet/writer') as typeof import('../io/parquet/writer');
+  const { ParquetEncoder } = createRequire(__filename)(
+    '../io/formats/parquet/writer',
+  ) as typeof import('../io/formats/parquet/writer');
   const chunks: Buffer[] = [];
   new ParquetEncoder((bytes) => chunks.push(Buffer.from(bytes)), format).finish();
   return Buffer.concat(chunks);

@@ -6,12 +6,12 @@ import { withFolderColumns } from '../io/folder-columns';
 import { isCompressed, type Listed, listFiles } from '../io/list-files';
 import { absolutePaths } from '../io/paths';
 import { withHosts } from '../io/placement';
-import { isKnownEncoding } from '../io/text/encodings';
+import { isKnownEncoding } from '../io/formats/text/encodings';
 import type { Decoding, OnMalformed, ParquetReading, Reading } from '../plan/formats';
 import { derive, type Lineage } from '../plan/lineage';
 import type { Source } from '../plan/operators';
 import { type FileEntry, type FileSplit, splitFiles, wholeFile } from '../plan/splits';
-import { addedFiles } from '../task/files';
+import { addedFiles } from '../task/runtime/added-files';
 import { LongAccumulator } from './accumulators';
 import type { Call } from './arguments';
 import type { JsonOptions, ObjectFileOptions, ParquetOptions, Paths, RecordOptions, TextOptions } from './data-options';
@@ -139,10 +139,10 @@ export function parquetSource(request: FileRequest, options: ParquetOptions): Li
   };
   const operator = request.operator(format);
   const load = createRequire(__filename);
-  const { layOutParquet } = load('../io/parquet/splits') as typeof import('../io/parquet/splits');
+  const { listParquetSplits } = load('../io/formats/parquet/splits') as typeof import('../io/formats/parquet/splits');
   const { listCurrentFiles } = load('../io/tables/current-files') as typeof import('../io/tables/current-files');
   const divide = async (listed: Listed[]): Promise<FileSplit[]> => {
-    const layout = await layOutParquet(
+    const layout = await listParquetSplits(
       await request.withColumns(listed),
       engine.stores,
       request.minPartitions(),

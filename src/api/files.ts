@@ -7,7 +7,7 @@ import { submittedFiles } from '../core/settings/settings';
 import { MIB } from '../core/settings/values';
 import type { Engine } from '../driver/engine';
 import { absolutePath, shown, systemOf } from '../io/paths';
-import { addedFiles } from '../task/files';
+import { addedFiles } from '../task/runtime/added-files';
 import type { Call } from './arguments';
 import type { Path } from './types';
 

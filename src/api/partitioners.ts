@@ -1,6 +1,6 @@
 // Partitioners as users see them, and the targets that they stand for in a lineage.
 import { ChertError } from '../core/errors';
-import { hashed, type Lineage, rangeOver, type Target } from '../plan/lineage';
+import { hashed, type Lineage, rangeOver, type PartitioningRequest } from '../plan/lineage';
 import type { Partitioning, RangePartitioning } from '../plan/operators';
 import { hashPartition, rangePartition } from '../plan/partitioning';
 import { Call } from './arguments';
@@ -61,7 +61,7 @@ export type Partitions = number | Partitioner;
 /** Stands for a partitioning that has no object of the user's: one by a function, or one whose size isn't known yet. */
 class DerivedPartitioner extends Partitioner {
   constructor(
-    readonly target: Target,
+    readonly target: PartitioningRequest,
     private readonly current: () => Partitioning,
     private readonly partitionOf?: (key: unknown) => number,
   ) {
@@ -112,7 +112,7 @@ export function targetOf(
   peers: readonly Lineage[],
   numPartitions: Partitions | undefined,
   partitionFunc?: (key: never) => number,
-): Target {
+): PartitioningRequest {
   if (partitionFunc !== undefined) return byFunction(call, numPartitions, partitionFunc as (key: unknown) => number);
   if (numPartitions === undefined) return { kind: 'default', peers };
   if (!(numPartitions instanceof Partitioner)) return hashed(call.partitions('numPartitions', numPartitions));
@@ -133,7 +133,7 @@ function byFunction(
   call: Call,
   numPartitions: Partitions | undefined,
   partitionFunc: (key: unknown) => number,
-): Target {
+): PartitioningRequest {
   if (typeof numPartitions !== 'number')
     call.refuse('numPartitions', numPartitions, 'a number, when partitionFunc is given');
   const partitions = call.partitions('numPartitions', numPartitions);

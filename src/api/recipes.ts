@@ -5,21 +5,26 @@ import {
   hashed,
   type Lineage,
   rangeOver,
-  SAME_COUNT,
-  SAME_PLACES,
-  type Target,
+  ONE_TO_ONE,
+  KEEPS_PARTITIONING,
+  type PartitioningRequest,
 } from '../plan/lineage';
 import type { Code, Operator, Partitioning } from '../plan/operators';
 import type { Call } from './arguments';
 import { Partitioner, type Partitions, targetOf } from './partitioners';
 
 export function step(call: Call, kind: 'map' | 'filter' | 'keyBy' | 'mapValues', code: Code, parent: Lineage): Lineage {
-  return derive(call, { kind, code }, [parent], kind === 'filter' || kind === 'mapValues' ? SAME_PLACES : SAME_COUNT);
+  return derive(
+    call,
+    { kind, code },
+    [parent],
+    kind === 'filter' || kind === 'mapValues' ? KEEPS_PARTITIONING : ONE_TO_ONE,
+  );
 }
 
 /** For an adapter of whole partitions. */
 export function perPartition(code: Code, mayWait = false): Operator {
-  return { kind: 'mapPartitions', code, withPlace: true, mayWait };
+  return { kind: 'mapPartitions', code, withPosition: true, mayWait };
 }
 
 /** Only a generator is sure to give no promise. */
@@ -27,18 +32,23 @@ export function mayWait(f: unknown): boolean {
   return (f as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] !== 'GeneratorFunction';
 }
 
-export function combined(call: Call, pairs: Lineage, code: Code, target: Target): Lineage {
-  const partial = derive(call, { kind: 'combine', code, phase: 'partial' }, [pairs], SAME_PLACES);
-  return derive(call, { kind: 'combine', code, phase: 'final' }, [exchange(call, partial, target)], SAME_PLACES);
+export function combined(call: Call, pairs: Lineage, code: Code, target: PartitioningRequest): Lineage {
+  const partial = derive(call, { kind: 'combine', code, phase: 'partial' }, [pairs], KEEPS_PARTITIONING);
+  return derive(call, { kind: 'combine', code, phase: 'final' }, [exchange(call, partial, target)], KEEPS_PARTITIONING);
 }
 
 /** `operator` over the sides, partitioned alike. */
-export function together(call: Call, operator: Operator, sides: readonly Lineage[], target: Target): Lineage {
+export function together(
+  call: Call,
+  operator: Operator,
+  sides: readonly Lineage[],
+  target: PartitioningRequest,
+): Lineage {
   return derive(
     call,
     operator,
     sides.map((side) => exchange(call, side, target)),
-    SAME_PLACES,
+    KEEPS_PARTITIONING,
   );
 }
 
@@ -48,12 +58,12 @@ export function asKeys(call: Call, records: Lineage): Lineage {
 }
 
 /** `[key, true]` for each key, once. */
-export function distinctKeys(call: Call, pairs: Lineage, target: Target): Lineage {
+export function distinctKeys(call: Call, pairs: Lineage, target: PartitioningRequest): Lineage {
   return combined(call, step(call, 'mapValues', call.adapt('constant', true), pairs), call.adapt('keepFirst'), target);
 }
 
 /** The pairs whose key `other` lacks. It is a join, so that a frequent key never has to fit in memory. */
-export function withoutKeys(call: Call, pairs: Lineage, other: Lineage, target: Target): Lineage {
+export function withoutKeys(call: Call, pairs: Lineage, other: Lineage, target: PartitioningRequest): Lineage {
   const joined = together(
     call,
     { kind: 'join', keepLeft: true, keepRight: false },
@@ -68,12 +78,12 @@ export function project(call: Call, kind: 'keys' | 'values', pairs: Lineage): Li
 }
 
 export function sortedWithin(call: Call, pairs: Lineage, ascending: boolean): Lineage {
-  return derive(call, { kind: 'sort', ascending: call.boolean('ascending', ascending) }, [pairs], SAME_PLACES);
+  return derive(call, { kind: 'sort', ascending: call.boolean('ascending', ascending) }, [pairs], KEEPS_PARTITIONING);
 }
 
 export function sorted(call: Call, pairs: Lineage, ascending: boolean, numPartitions: Partitions | undefined): Lineage {
   const make = (partitions: number): Partitioning => rangeOver(pairs, partitions, ascending);
-  const target: Target =
+  const target: PartitioningRequest =
     numPartitions === undefined
       ? { kind: 'sized', make }
       : numPartitions instanceof Partitioner
@@ -82,7 +92,7 @@ export function sorted(call: Call, pairs: Lineage, ascending: boolean, numPartit
   const sectioned = !(numPartitions instanceof Partitioner);
   return sortedWithin(
     call,
-    derive(call, { kind: 'pass' }, [pairs], { kind: 'exchange', target, sectioned }),
+    derive(call, { kind: 'pass' }, [pairs], { kind: 'exchange', request: target, sectioned }),
     ascending,
   );
 }
@@ -98,7 +108,7 @@ export function indexed(call: Call, records: Lineage): Lineage {
   const sizes = derive(call, perPartition(call.adapt('keyByIndex', Infinity)), [
     derive(call, { kind: 'count' }, [records]),
   ]);
-  const allSizes = derive(call, { kind: 'pass' }, [sizes], { kind: 'exchange', target: hashed(1), rehearsal: true });
+  const allSizes = derive(call, { kind: 'pass' }, [sizes], { kind: 'exchange', request: hashed(1), preliminary: true });
   const offsets = exchange(call, derive(call, perPartition(call.adapt('offsets')), [allSizes]), {
     kind: 'byIndex',
     peer: records,

@@ -1,5 +1,5 @@
 // Checks the options of each `saveAs…` call, and gives the format that they ask for.
-import { UNKNOWN } from '../io/column-types';
+import { UNKNOWN } from '../io/formats/column-types';
 import type { ValueType, Writing } from '../plan/formats';
 import type { Call } from './arguments';
 import { checkedDelimiter } from './csv-source';

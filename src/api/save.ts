@@ -6,12 +6,12 @@ import { ChertError, messageOf } from '../core/errors';
 import { finishBeforeSignal } from '../core/exit';
 import { createLogger } from '../core/log';
 import type { Action, Engine } from '../driver/engine';
-import { mergeColumns, sameColumns } from '../io/column-types';
-import { checkFree, openOutput } from '../io/output-folder';
+import { mergeColumns, sameColumns } from '../io/formats/column-types';
+import { checkFree, openOutput } from '../io/output/output-folder';
 import { absolutePath } from '../io/paths';
 import type { Destination, Writing } from '../plan/formats';
-import { derive, layoutOf, type Lineage, parentsFirst } from '../plan/lineage';
-import type { WrittenPart } from '../task/write-part';
+import { derive, resolvedRdd, type Lineage, parentsFirst } from '../plan/lineage';
+import type { WrittenPart } from '../task/operators/write-part';
 import type { Call } from './arguments';
 import type { SaveOptions } from './data-options';
 import { settleEmptyParts } from './empty-parts';
@@ -40,7 +40,7 @@ export async function save(
   const overwrite = call.boolean('overwrite', options.overwrite ?? false);
   const request = { path: absolutePath(call.path('path', path)), overwrite, stores: engine.stores };
   await checkFree(request);
-  await engine.layOut(source);
+  await engine.resolve(source);
   const output = await openOutput(request, filesReadBy(source));
   const close = (): Promise<void> =>
     output
@@ -84,7 +84,7 @@ function runWriters(
   again: boolean,
 ): Promise<WrittenPart[]> {
   const writing = derive(action, { kind: 'write', format, destination, stores: engine.stores }, [source]);
-  return engine.collect(action, writing, { rehearsal: again }) as Promise<WrittenPart[]>;
+  return engine.collect(action, writing, { preliminary: again }) as Promise<WrittenPart[]>;
 }
 
 function warnOfGuards(path: string, parts: readonly WrittenPart[]): void {
@@ -98,7 +98,7 @@ function warnOfGuards(path: string, parts: readonly WrittenPart[]): void {
 function* filesReadBy(root: Lineage): Generator<string> {
   for (const node of parentsFirst(root, ({ parents }) => parents)) {
     if (node.checkpoint?.folder !== undefined) yield node.checkpoint.folder;
-    for (const split of layoutOf(node).splits ?? []) {
+    for (const split of resolvedRdd(node).splits ?? []) {
       if (split.kind === 'files') for (const { path } of split.ranges) yield path;
     }
   }

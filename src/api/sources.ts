@@ -3,10 +3,10 @@ import { rowBatch } from '../codec/batch';
 import type { FrameCodec } from '../codec/frames';
 import { ChertError } from '../core/errors';
 import { MAX_PARTITIONS } from '../core/limits';
-import { derive, type Division, type Lineage } from '../plan/lineage';
+import { derive, type PartitionRule, type Lineage } from '../plan/lineage';
 import { sliceBounds, type Split } from '../plan/splits';
-import { BatchSizer } from '../task/batch-sizer';
-import { isPromise } from '../task/stream';
+import { BatchSizer } from '../task/loops/batch-sizer';
+import { isPromise } from '../task/runtime/stream';
 import type { Call } from './arguments';
 import type { SourceOptions } from './data-options';
 import { namesIn } from './file-sources';
@@ -69,10 +69,10 @@ export function customSource<P>(call: Call, codec: FrameCodec, options: SourceOp
   };
   const numbered = (count: number): P[] =>
     [...new Array<undefined>(call.integer('partitions', count, 0, MAX_PARTITIONS)).keys()] as P[];
-  const division: Division =
+  const partitionRule: PartitionRule =
     typeof partitions === 'function'
       ? { kind: 'listed', list: async () => splitsOf(await partitions()) }
       : { kind: 'splits', splits: splitsOf(typeof partitions === 'number' ? numbered(partitions) : partitions) };
   const reading = perPartition(call.adapt('readSource', call.function('read', read)), mayWait(read));
-  return derive(call, reading, [derive(call, { kind: 'records' }, [], division)]);
+  return derive(call, reading, [derive(call, { kind: 'records' }, [], partitionRule)]);
 }

@@ -1,5 +1,5 @@
 // What a task can know of itself.
-import { currentTask } from '../task/current-task';
+import { currentTask } from '../task/runtime/current-task';
 import type { Signal } from './types';
 
 export interface TaskContext {

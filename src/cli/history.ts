@@ -7,7 +7,7 @@ import { integer } from '../core/settings/values';
 import { fileSystemOf } from '../io/file-systems';
 import { absolutePath, systemOf } from '../io/paths';
 import { storesOf } from '../plan/stores';
-import { listen, LOOPBACK } from '../ui/listener';
+import { listen, LOOPBACK } from '../monitoring/web/listener';
 import { addSetting } from './submit-flags';
 
 const PORT = 18_080;
@@ -33,8 +33,8 @@ function parsePort(text: string): number {
 }
 
 async function serve(dir: string, { port, conf = {} }: { port?: number; conf?: Conf }): Promise<void> {
-  const { EventLogs } = load('../ui/history/log-reader') as typeof import('../ui/history/log-reader');
-  const { historySite } = load('../ui/history/site') as typeof import('../ui/history/site');
+  const { EventLogs } = load('../monitoring/history/log-reader') as typeof import('../monitoring/history/log-reader');
+  const { historySite } = load('../monitoring/history/site') as typeof import('../monitoring/history/site');
   const folder = absolutePath(dir);
   const system = fileSystemOf(folder, storesOf(resolveSettings(conf), true));
   // In S3 a folder is there only once a job has written to it.

@@ -5,8 +5,8 @@
 import type { FrameCodec } from '../codec/frames';
 import { preview } from '../core/preview';
 import { prefixOf } from '../plan/block-names';
-import type { Update } from '../task/tally';
-import type { Observer } from './events';
+import type { Update } from '../task/runtime/task-accumulators';
+import type { Observer } from '../events/events';
 
 export interface Mergeable {
   readonly name: string | undefined;

@@ -6,10 +6,10 @@ import { createLogger } from '../core/log';
 import { storeFailure } from '../io/file-system';
 import { writableSystemOf } from '../io/file-systems';
 import { markSuccess } from '../io/output/output';
-import { partName } from '../io/part-name';
+import { partName } from '../io/output/part-name';
 import { childOf, nameOf, systemOf } from '../io/paths';
 import { blockName, rddPrefix } from '../plan/block-names';
-import { type Checkpoint, layoutOf, type Lineage, parentsFirst } from '../plan/lineage';
+import { type Checkpoint, resolvedRdd, type Lineage, parentsFirst } from '../plan/lineage';
 import type { Stores } from '../plan/stores';
 import type { CacheDirectory } from '../scheduler/cache-directory';
 
@@ -88,7 +88,7 @@ export class Checkpoints {
       folder === undefined
         ? this.cache.holdersOf(blockName(node.id, partition)).length > 0
         : files.has(partName(partition));
-    return Array.from({ length: layoutOf(node).partitions }, (_, partition) => partition).filter(
+    return Array.from({ length: resolvedRdd(node).partitions }, (_, partition) => partition).filter(
       (partition) => !isKept(partition),
     );
   }
@@ -128,10 +128,10 @@ function cut(node: Lineage, checkpoint: Checkpoint): void {
     folder === undefined
       ? `${what} went with its executor, or was unpersisted. localCheckpoint does not survive that: use checkpoint.`
       : `${what} is missing from ${folder}. Every executor must see that folder, and it must stay until the job ends.`;
-  const { partitions, partitioning } = layoutOf(node);
+  const { partitions, partitioning } = resolvedRdd(node);
   node.operator = { kind: 'cut', remedy };
   node.parents = [];
-  node.division = { kind: 'splits', splits: [] };
-  node.layout = { partitions, partitioning };
+  node.partitionRule = { kind: 'splits', splits: [] };
+  node.resolved = { partitions, partitioning };
   checkpoint.done = true;
 }

@@ -12,9 +12,9 @@ import { Scheduler } from '../scheduler/scheduler';
 import { AccumulatorLedger } from './accumulator-ledger';
 import { Broadcasts } from './broadcasts';
 import type { Cleaner } from './cleaner';
-import type { Observer } from './events';
+import type { Observer } from '../events/events';
 import { ExecutorPool, type Session } from './executor-pool';
-import type { ExecutorProvider } from './executor-provider';
+import type { ExecutorProvider } from './providers/executor-provider';
 import { Flusher } from './flusher';
 import { jobError, outputClosed } from './job-errors';
 import { type Frames, type JobRequest, JobTable } from './job-table';
@@ -244,7 +244,7 @@ export class Driver {
   }
 
   private accept({ spec, partition, job }: Extract<Command, { kind: 'accept' }>, { frames, updates }: Succeeded): void {
-    if (!(spec as LineageStageSpec).stage.rehearsal)
+    if (!(spec as LineageStageSpec).stage.preliminary)
       this.ledger.note(shufflePrefix(spec.id) + String(partition), spec.id, updates);
     if (job === undefined || this.jobs.accept(job, partition, frames)) return;
     // Not now: the commands that came with this one were decided before the cancellation, and must be carried out first.

@@ -6,21 +6,29 @@ import { nextStageId } from '../core/ids';
 import { setLogLevel } from '../core/log';
 import type { Settings } from '../core/settings/settings';
 import { blockName } from '../plan/block-names';
-import { derive, type Layout, layoutOf, type Lineage, type Origin, parentsFirst, type Shape } from '../plan/lineage';
-import { foreseeShape } from '../plan/shapes';
+import {
+  derive,
+  type ResolvedRdd,
+  resolvedRdd,
+  type Lineage,
+  type Origin,
+  parentsFirst,
+  type PartitionInfo,
+} from '../plan/lineage';
+import { predictPartitions } from '../plan/partition-info';
 import type { StorageLevel } from '../plan/storage-level';
 import { type Stores, storesOf } from '../plan/stores';
 import { Checkpoints } from './checkpoints';
 import { Cleaner } from './cleaner';
 import { Driver, type Release } from './driver';
-import type { LastingObserver } from './events';
-import { cancelledBy, JobGroups, type Membership, throwIfCancelled } from './job-groups';
-import { Layouts } from './layouts';
-import { createProvider } from './providers';
+import type { LastingObserver } from '../events/events';
+import { cancelledBy, JobGroups, type GroupMembership, throwIfCancelled } from './job-groups';
+import { PartitionResolver } from './partition-resolver';
+import { createProvider } from './providers/create-provider';
 import { closuresOf, Shipper } from './shipper';
 
 /** One action, which may run several jobs. It belongs to the job group that was set when it was called. */
-export type Action = Origin & Membership;
+export type Action = Origin & GroupMembership;
 
 export interface RunOptions {
   /** All of them by default. */
@@ -28,7 +36,7 @@ export interface RunOptions {
   /** Whether the tasks are run for what they do, which can't be taken back. */
   readonly sideEffects?: boolean;
   /** Whether the action will compute these records again, so that accumulators must not count them now. */
-  readonly rehearsal?: boolean;
+  readonly preliminary?: boolean;
 }
 
 export class Engine {
@@ -39,7 +47,7 @@ export class Engine {
   readonly stores: Stores;
   readonly cleaner = new Cleaner();
   readonly groups = new JobGroups();
-  private readonly layouts: Layouts;
+  private readonly resolver: PartitionResolver;
   private readonly watchedCaches = new WeakSet<Lineage>();
   /** What keeps alive the classes of records that outlast their lineage, by the checkpoint's RDD or for the whole Context. */
   private readonly keptClasses = new WeakMap<object, Set<unknown>>();
@@ -56,7 +64,7 @@ export class Engine {
     this.driver = new Driver(settings, provider, observer, this.cleaner, (prefix) => this.checkpoints.restart(prefix));
     this.checkpoints = new Checkpoints(this.driver.scheduler.cache, this.stores);
     this.shipper = new Shipper(this.driver, this.cleaner, provider.sharesFiles);
-    this.layouts = new Layouts(settings['default.parallelism'], (stage) =>
+    this.resolver = new PartitionResolver(settings['default.parallelism'], (stage) =>
       this.cleaner.watch(stage, this.releaser({ kind: 'shuffleReleased', stage: stage.id })),
     );
   }
@@ -74,20 +82,20 @@ export class Engine {
     return { call, site, ...this.groups.join() };
   }
 
-  async layOut(root: Lineage): Promise<Layout> {
+  async resolve(root: Lineage): Promise<ResolvedRdd> {
     this.checkRunning();
-    return this.layouts.resolve(root);
+    return this.resolver.resolve(root);
   }
 
-  foresee(root: Lineage): Shape {
-    return foreseeShape(root, this.settings['default.parallelism']);
+  predictPartitions(root: Lineage): PartitionInfo {
+    return predictPartitions(root, this.settings['default.parallelism']);
   }
 
   /** Lays `root` out and samples the keys for its range partitionings. */
-  async prepare(action: Action, root: Lineage): Promise<Layout> {
-    await this.layOut(root);
-    await this.layouts.bound(root, (sampling) => this.collect(action, sampling, { rehearsal: true }));
-    return layoutOf(root);
+  async prepare(action: Action, root: Lineage): Promise<ResolvedRdd> {
+    await this.resolve(root);
+    await this.resolver.runPreliminaryJobs(root, (sampling) => this.collect(action, sampling, { preliminary: true }));
+    return resolvedRdd(root);
   }
 
   /** Runs a job, and gives the records of its partitions in order. */
@@ -128,7 +136,9 @@ export class Engine {
 
   cachedPartitions(node: Lineage): number {
     const { cache } = this.driver.scheduler;
-    const blocks = Array.from({ length: layoutOf(node).partitions }, (_, partition) => blockName(node.id, partition));
+    const blocks = Array.from({ length: resolvedRdd(node).partitions }, (_, partition) =>
+      blockName(node.id, partition),
+    );
     return blocks.filter((block) => cache.holdersOf(block).length > 0).length;
   }
 
@@ -139,12 +149,12 @@ export class Engine {
 
   private async runJob(action: Action, root: Lineage, options: RunOptions): Promise<unknown[]> {
     const { call, site, group, description } = action;
-    const layout = await this.prepare(action, root);
+    const resolved = await this.prepare(action, root);
     await this.shipper.shipFor(root, site);
     if (root.operator.kind === 'write' && root.operator.format.kind === 'objects') this.keepClasses(root, this);
     throwIfCancelled(action);
-    const partitions = options.partitions ?? Array.from({ length: layout.partitions }, (_, partition) => partition);
-    const stage = { id: nextStageId(), call, site, root, rehearsal: options.rehearsal };
+    const partitions = options.partitions ?? Array.from({ length: resolved.partitions }, (_, partition) => partition);
+    const stage = { id: nextStageId(), call, site, root, preliminary: options.preliminary };
     const request = { stage, partitions, group, description, revocable: !options.sideEffects };
     const results = await this.driver.run(request).catch(async (error: unknown) => {
       // The process may exit on this error, and the failure is what its event log will be read for.
@@ -164,7 +174,7 @@ export class Engine {
     this.keptClasses.set(owner, kept);
     for (const node of parentsFirst(root, ({ parents }) => parents)) {
       const ofClosures = closuresOf(node).flatMap((closure) => notesOf(closure).kept);
-      const splits = node.layout?.splits ?? (node.division.kind === 'splits' ? node.division.splits : []);
+      const splits = node.resolved?.splits ?? (node.partitionRule.kind === 'splits' ? node.partitionRule.splits : []);
       const frames = splits.flatMap((split) => (split.kind === 'records' ? split.frames : []));
       const ofRecords = frames.flatMap((frame) => this.driver.classes.classesIn(frame));
       for (const type of [...ofClosures, ...ofRecords, ...(this.keptClasses.get(node) ?? [])]) kept.add(type);

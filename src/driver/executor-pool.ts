@@ -4,7 +4,7 @@ import { createLogger } from '../core/log';
 import type { Settings } from '../core/settings/settings';
 import type { DriverMessage, ExecutorMessage } from '../rpc/messages';
 import type { Workload } from '../scheduler/protocol';
-import type { ExecutorProvider, ProvidedExecutor } from './executor-provider';
+import type { ExecutorProvider, ProvidedExecutor } from './providers/executor-provider';
 
 /** Heartbeats within one `network.timeout`. */
 const BEATS_PER_TIMEOUT = 10;

@@ -13,7 +13,7 @@ interface Cancellation {
   error?: ChertError;
 }
 
-export interface Membership extends JobGroup {
+export interface GroupMembership extends JobGroup {
   readonly cancellations: readonly Cancellation[];
 }
 
@@ -30,7 +30,7 @@ export class JobGroups {
   }
 
   /** For an action that begins now. */
-  join(): Membership {
+  join(): GroupMembership {
     const { group, description } = this.scoped.getStore() ?? this.default;
     if (group === undefined) return { group, description, cancellations: [this.ofAll] };
     const ofGroup = this.byGroup.get(group) ?? this.byGroup.set(group, {});
@@ -50,7 +50,7 @@ export class JobGroups {
   }
 }
 
-export function throwIfCancelled({ cancellations }: Membership): void {
+export function throwIfCancelled({ cancellations }: GroupMembership): void {
   for (const { error } of cancellations) if (error) throw error;
 }
 

@@ -5,7 +5,7 @@ import { inputsOf, planStage } from '../plan/stages';
 import type { BlockAddress, Locations } from '../rpc/messages';
 import type { Launch } from '../scheduler/protocol';
 import type { Scheduler } from '../scheduler/scheduler';
-import type { Locality } from './events';
+import type { Locality } from '../events/events';
 import type { ExecutorPool, Session } from './executor-pool';
 import type { LineageStageSpec } from './stage-specs';
 

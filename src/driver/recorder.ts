@@ -3,12 +3,12 @@ import { toUserStack } from '../closure/user-stack';
 import { isUserFrame, parseFrame } from '../core/call-site';
 import { codeOf } from '../core/errors';
 import { blockName } from '../plan/block-names';
-import { layoutOf, type Lineage, parentsFirst, type Stage } from '../plan/lineage';
+import { resolvedRdd, type Lineage, parentsFirst, type Stage } from '../plan/lineage';
 import { parentStages } from '../plan/stages';
 import type { Failed } from '../rpc/messages';
 import type { Launch } from '../scheduler/protocol';
 import type { Scheduler } from '../scheduler/scheduler';
-import type { ErrorInfo, Locality, Observer, RddInfo, StageInfo } from './events';
+import type { ErrorInfo, Locality, Observer, RddInfo, StageInfo } from '../events/events';
 import type { JobRequest } from './job-table';
 
 const MAX_RDDS = 40;
@@ -26,7 +26,7 @@ export class Recorder {
 
   jobStarted(job: number, { stage: last, partitions, group, description }: JobRequest): void {
     const isDone = ({ id, root }: Stage): boolean =>
-      id !== last.id && this.scheduler.doneIn(id) === layoutOf(root).partitions;
+      id !== last.id && this.scheduler.doneIn(id) === resolvedRdd(root).partitions;
     const stages = parentsFirst(last, (stage) => (isDone(stage) ? [] : parentStages(stage)));
     for (const stage of stages) if (!isDone(stage)) this.listed.add(stage);
     this.observer.note({
@@ -80,10 +80,10 @@ export class Recorder {
   }
 
   private describe(stage: Stage): StageInfo {
-    const { id, call, site, root, rehearsal } = stage;
+    const { id, call, site, root, preliminary } = stage;
     const parents = [...new Set(parentStages(stage).map((parent) => parent.id))];
-    const { partitions } = layoutOf(root);
-    return { id, call, site: site.toString(), partitions, parents, rdds: this.rddsIn(stage), rehearsal };
+    const { partitions } = resolvedRdd(root);
+    return { id, call, site: site.toString(), partitions, parents, rdds: this.rddsIn(stage), rehearsal: preliminary };
   }
 
   /** One for each call that the user made, though a call may make several nodes. */
@@ -103,7 +103,7 @@ export class Recorder {
               id,
               call,
               site: site.toString(),
-              partitions: layoutOf(node).partitions,
+              partitions: resolvedRdd(node).partitions,
               name,
               storage: storage?.name,
               from,
@@ -116,7 +116,7 @@ export class Recorder {
 
   private originOf(node: Lineage): RddInfo['from'] {
     if (node.storage && this.scheduler.cache.holdersOf(blockName(node.id, 0)).length > 0) return 'cache';
-    if (layoutOf(node).shuffle) return 'shuffle';
+    if (resolvedRdd(node).shuffle) return 'shuffle';
     return node.operator.kind === 'records' || node.operator.kind === 'range' ? 'memory' : undefined;
   }
 }

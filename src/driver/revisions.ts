@@ -1,5 +1,5 @@
 // Remembers which shuffles have come out differently, for actions that put the results of several jobs together.
-import { layoutOf, type Lineage, parentsFirst } from '../plan/lineage';
+import { resolvedRdd, type Lineage, parentsFirst } from '../plan/lineage';
 
 export class Revisions {
   private latest = 0;
@@ -16,7 +16,7 @@ export class Revisions {
   /** Gives a function that says whether any shuffle behind `root` has changed since this call. */
   watch(root: Lineage): () => boolean {
     const seen = this.latest;
-    const hasChanged = (node: Lineage): boolean => (this.byStage.get(layoutOf(node).shuffle?.id ?? -1) ?? 0) > seen;
+    const hasChanged = (node: Lineage): boolean => (this.byStage.get(resolvedRdd(node).shuffle?.id ?? -1) ?? 0) > seen;
     return () => this.latest > seen && parentsFirst(root, ({ parents }) => parents).some(hasChanged);
   }
 }

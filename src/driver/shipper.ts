@@ -15,7 +15,7 @@ import { lazy } from '../core/lazy';
 import { type Lineage, parentsFirst } from '../plan/lineage';
 import { codeIn } from '../plan/operators';
 import { NO_BYTES } from '../rpc/messages';
-import { addedFiles } from '../task/files';
+import { addedFiles } from '../task/runtime/added-files';
 import type { Cleaner } from './cleaner';
 import type { Driver } from './driver';
 
@@ -150,5 +150,5 @@ export class Shipper {
 }
 
 export function closuresOf(node: Lineage): Closure[] {
-  return [node.operator, node.layout?.partitioning].flatMap(codeIn);
+  return [node.operator, node.resolved?.partitioning].flatMap(codeIn);
 }

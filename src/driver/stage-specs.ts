@@ -1,5 +1,5 @@
 // Shows the scheduler a stage of a lineage.
-import { layoutOf, type Stage } from '../plan/lineage';
+import { resolvedRdd, type Stage } from '../plan/lineage';
 import { hasHosts, hostsOf, inputsOf, nodesOf, parentStages } from '../plan/stages';
 import type { StageSpec } from '../scheduler/protocol';
 
@@ -18,7 +18,7 @@ export function specOf(stage: Stage): LineageStageSpec {
     spec = {
       stage,
       id: stage.id,
-      partitions: layoutOf(stage.root).partitions,
+      partitions: resolvedRdd(stage.root).partitions,
       parents: () => (parents ??= parentStages(stage).map(specOf)),
       cachedRdds: () =>
         nodesOf(stage).flatMap((node) => (node.storage || node.checkpoint?.done === false ? node.id : [])),

@@ -80,7 +80,11 @@ export class BlockReader {
 }
 
 /** A slice of each of a few small blocks, if this executor has them all. */
-export function readAtHand(sources: BlockSources, blocks: readonly BlockAddress[], slice: number): Parcel | undefined {
+export function prefetchLocal(
+  sources: BlockSources,
+  blocks: readonly BlockAddress[],
+  slice: number,
+): Parcel | undefined {
   if (blocks.length > AT_HAND.blocks) return undefined;
   const parcel = new ParcelWriter();
   for (const [index, { block, address }] of blocks.entries()) {

@@ -9,7 +9,7 @@ const HEADROOM_SHARE = 0.12;
 /** Ticks after which a collection that has brought no relief is taken to be over. */
 const SETTLE_TICKS = 10;
 
-export interface Governed {
+export interface MemoryHolder {
   /** Has every thread collect, now or at its next batch. */
   collect(): void;
   /** Has every thread free its dead buffers, if they may have grown by `allowance` bytes. */
@@ -29,7 +29,7 @@ export class MemoryGovernor {
 
   constructor(
     limit: number,
-    private readonly governed: Governed,
+    private readonly governed: MemoryHolder,
   ) {
     const headroom = Math.min(Math.max(MIN_HEADROOM, limit * HEADROOM_SHARE), limit / 4);
     this.high = limit - headroom;

@@ -10,8 +10,8 @@ import {
   type Plan,
 } from '../rpc/messages';
 import { sizeOfBlock } from '../storage/blocks';
-import { scratchPrefix } from '../task/task-scope';
-import { BlockReader, type BlockSources, readAtHand } from './block-reader';
+import { scratchPrefix } from '../task/runtime/task-scope';
+import { BlockReader, type BlockSources, prefetchLocal } from './block-reader';
 import type { PeerCopies } from './peer-copies';
 import type { SetupLog } from './setup-log';
 import { TaskThread, type ThreadOptions } from './task-thread';
@@ -59,11 +59,11 @@ export class TaskSlot {
   }
 
   run(launch: Launch, { plan, parents }: Plan, setup: SetupLog): void {
-    const atHand = parents.flatMap((stage) => {
-      const parcel = readAtHand(this.host, this.host.mapOutputs(stage), launch.partition);
+    const prefetched = parents.flatMap((stage) => {
+      const parcel = prefetchLocal(this.host, this.host.mapOutputs(stage), launch.partition);
       return parcel ? { stage, parcel } : [];
     });
-    const ticket = this.thread.run(launch, atHand, plan, setup);
+    const ticket = this.thread.run(launch, prefetched, plan, setup);
     if (this.tasks.push({ launch, ticket, readers: new Map(), reserved: 0, killed: false }) > 1) this.watchQueue();
   }
 

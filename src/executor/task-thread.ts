@@ -64,7 +64,7 @@ export class TaskThread {
   /** Has the task run after those before it, and gives its ticket. */
   run(
     { task, stage, partition, attempt, inputs }: Launch,
-    atHand: Run['atHand'],
+    prefetched: Run['prefetched'],
     plan: Uint8Array,
     setup: SetupLog,
   ): number {
@@ -75,7 +75,7 @@ export class TaskThread {
     thread.stages.add(stage);
     const ticket = thread.nextTicket;
     thread.nextTicket = (ticket + 1) | 0;
-    this.post({ kind: 'run', ticket, task, stage, partition, attempt, inputs, atHand });
+    this.post({ kind: 'run', ticket, task, stage, partition, attempt, inputs, prefetched });
     return ticket;
   }
 

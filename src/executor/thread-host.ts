@@ -8,8 +8,8 @@ import { broadcastName } from '../plan/block-names';
 import type { StorageLevel } from '../plan/storage-level';
 import type { Notice } from '../rpc/messages';
 import type { Block, Extent } from '../storage/blocks';
-import { CacheFailure, FetchFailure } from '../task/fetch-failure';
-import type { MapSlice, TaskHost } from '../task/task-scope';
+import { CacheFailure, FetchFailure } from '../task/runtime/fetch-failure';
+import type { MapSlice, TaskHost } from '../task/runtime/task-scope';
 import { type Part, partsOf } from './parcel';
 import {
   type BlockQuery,
@@ -57,8 +57,9 @@ export class ThreadHost implements TaskHost {
   *readShuffle(stage: number, slice: number): Generator<MapSlice> {
     const fail = ({ index, unreachable, why }: ReadFailure): Error =>
       new FetchFailure({ stage, map: index, unreachable }, why);
-    const atHand = slice === this.run?.partition ? this.run.atHand.find((each) => each.stage === stage) : undefined;
-    const parts = atHand ? partsOf(atHand.parcel).values() : this.read({ kind: 'shuffle', stage, slice }, fail);
+    const prefetched =
+      slice === this.run?.partition ? this.run.prefetched.find((each) => each.stage === stage) : undefined;
+    const parts = prefetched ? partsOf(prefetched.parcel).values() : this.read({ kind: 'shuffle', stage, slice }, fail);
     let head = parts.next();
     function* extentsOf(map: number): Generator<Extent> {
       for (; !head.done && head.value.index === map; head = parts.next()) yield head.value.extent;

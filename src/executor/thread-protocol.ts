@@ -5,7 +5,7 @@ import type { LogLevel } from '../core/log';
 import type { StorageLevel } from '../plan/storage-level';
 import type { ClassMessage, Costs, Failed, Notice, StepMessage } from '../rpc/messages';
 import type { Block } from '../storage/blocks';
-import type { TaskOutput } from '../task/run-task';
+import type { TaskOutput } from '../task/runtime/run-task';
 import type { Parcel } from './parcel';
 
 /** Cells of the shared `signals`. */
@@ -59,7 +59,7 @@ export interface Run {
   readonly attempt: number;
   readonly inputs: Uint8Array;
   /** The slice at `partition` of each shuffle that is small enough to come along, which saves asking for it. */
-  readonly atHand: readonly { readonly stage: number; readonly parcel: Parcel }[];
+  readonly prefetched: readonly { readonly stage: number; readonly parcel: Parcel }[];
 }
 
 /** Posted in arrays. */

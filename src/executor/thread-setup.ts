@@ -4,7 +4,7 @@ import type { ClassRegistry } from '../closure/class-registry';
 import { useProgram } from '../closure/program';
 import type { Step } from '../closure/setup/steps';
 import { adoptProcess } from '../closure/setup/thread-process';
-import { addedFiles } from '../task/files';
+import { addedFiles } from '../task/runtime/added-files';
 import type { ThreadHost } from './thread-host';
 import type { Setup, ThreadLimits } from './thread-protocol';
 

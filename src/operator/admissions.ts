@@ -4,7 +4,7 @@ import { type ChertJob, isFinished } from '../kubernetes/chert-job';
 import { keyOf } from '../kubernetes/resources';
 import type { ClusterView } from './cluster-view';
 import type { OperatorConfig } from './config';
-import { type Applicant, judge, type Verdict } from './plan/queues';
+import { type QueuedJob, judge, type Verdict } from './plan/queues';
 import { requestsOf } from './pods/build-pod';
 import { resolveSpec } from './resolved-spec';
 
@@ -14,7 +14,7 @@ const DUTY = 0.05;
 export class Admissions {
   private verdicts = new Map<string, Verdict>();
   /** By UID. What a job asks for can't be changed, so it is worked out once. */
-  private demands = new Map<string, Omit<Applicant, 'status'>>();
+  private demands = new Map<string, Omit<QueuedJob, 'status'>>();
   private timer?: NodeJS.Timeout;
   private nextRoundAt = 0;
 
@@ -62,7 +62,7 @@ export class Admissions {
     this.nextRoundAt = start + Math.min((performance.now() - start) / DUTY, 500);
   }
 
-  private demandOf({ metadata: { uid, namespace }, spec }: ChertJob): Omit<Applicant, 'status'> {
+  private demandOf({ metadata: { uid, namespace }, spec }: ChertJob): Omit<QueuedJob, 'status'> {
     const { queue, driver, executor, minExecutors, maxExecutors } = resolveSpec(spec, this.config);
     const requests = { driver: requestsOf('driver', driver), executor: requestsOf('executor', executor) };
     return { uid, namespace, queue, minExecutors, maxExecutors, ...requests };

@@ -7,13 +7,13 @@ import { keyOf } from '../kubernetes/resources';
 import { Admissions } from './admissions';
 import type { Term } from './leader-election';
 import type { Metrics } from './metrics';
-import { Reconciler, type Surroundings } from './reconciler';
+import { Reconciler, type OperatorContext } from './reconciler';
 import { WorkQueue } from './work-queue';
 
 const log = createLogger('controller');
 const WORKERS = 16;
 
-export async function runController(surroundings: Surroundings, term: Term, metrics: Metrics): Promise<void> {
+export async function runController(surroundings: OperatorContext, term: Term, metrics: Metrics): Promise<void> {
   const { view, config } = surroundings;
   // The last leader's writes may not have come through the watches yet.
   await view.refresh();

@@ -8,7 +8,7 @@ import { createLogger } from '../core/log';
 import { ignoring, type KubeApi } from '../kubernetes/api-client';
 import { type Lease, pathOf } from '../kubernetes/resources';
 
-export interface Candidacy {
+export interface ElectionOptions {
   readonly namespace: string;
   readonly leaseName: string;
   readonly leaseSeconds: number;
@@ -33,7 +33,7 @@ export class LeaderElection {
 
   constructor(
     private readonly api: KubeApi,
-    private readonly candidacy: Candidacy,
+    private readonly candidacy: ElectionOptions,
   ) {}
 
   /** Calls `lead` for each term that this replica wins, until `stop` aborts; then frees the Lease. */

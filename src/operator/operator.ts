@@ -8,7 +8,7 @@ import { serveOperator } from '../rpc/operator-server';
 import { ClusterView } from './cluster-view';
 import { readConfig } from './config';
 import { runController } from './controller';
-import { DriverDesk } from './driver-desk';
+import { DriverService } from './driver-service';
 import { serveHealth } from './health-server';
 import { loadIdentity } from './identity';
 import { LeaderElection } from './leader-election';
@@ -33,7 +33,7 @@ export async function runOperator(configFile: string, host: string, stop: AbortS
   metrics.countJobs(() => view.jobs(), config.jobDefaults.queue ?? 'default');
 
   const surroundings = { api, view, config, identity };
-  const drivers = await serveOperator(new DriverDesk(surroundings), {
+  const drivers = await serveOperator(new DriverService(surroundings), {
     host,
     port: config.ports.grpc,
     ...identity.certificate,

@@ -12,12 +12,12 @@ import { type Action, nextActions, nextDeadline } from './plan/next-actions';
 import { nextStatus } from './plan/next-status';
 import { noticesOf } from './plan/notices';
 import type { Verdict } from './plan/queues';
-import type { Refusal, Situation } from './plan/situation';
+import type { Refusal, JobSnapshot } from './plan/job-snapshot';
 import { buildSecret } from './pods/build-secret';
 import { resolveSpec } from './resolved-spec';
 import { writeStatus } from './write-status';
 
-export interface Surroundings {
+export interface OperatorContext {
   readonly api: KubeApi;
   readonly view: ClusterView;
   readonly config: OperatorConfig;
@@ -36,22 +36,22 @@ export class Reconciler {
   private readonly events: EventRecorder;
 
   constructor(
-    private readonly surroundings: Surroundings,
+    private readonly context: OperatorContext,
     private readonly verdictOn: (job: ChertJob) => Verdict | undefined,
   ) {
-    this.events = new EventRecorder(surroundings.api);
+    this.events = new EventRecorder(context.api);
   }
 
   /** Resolves to the time until the job needs another look even if nothing changes. */
   async reconcile(key: string): Promise<number> {
-    const { api, view, config } = this.surroundings;
+    const { api, view, config } = this.context;
     let job = view.job(key);
     if (!job || job.metadata.deletionTimestamp) {
       this.memos.delete(key);
       return Infinity;
     }
 
-    const situation: Situation = {
+    const snapshot: JobSnapshot = {
       job,
       spec: resolveSpec(job.spec, config),
       pods: view.podsOf(job),
@@ -65,7 +65,7 @@ export class Reconciler {
 
     // The status is written first. If it is refused as out of date, nothing that followed from it is done.
     const before = job.status ?? {};
-    const status = JSON.parse(JSON.stringify(nextStatus(situation))) as JobStatus;
+    const status = JSON.parse(JSON.stringify(nextStatus(snapshot))) as JobStatus;
     if (!isDeepStrictEqual(status, JSON.parse(JSON.stringify(before)))) {
       job = await writeStatus(api, view, job, status);
       if (!job) return 0;
@@ -73,7 +73,7 @@ export class Reconciler {
     }
 
     const memo = this.memoOf(key, job);
-    for (const action of nextActions({ ...situation, refusal: memo.refusal }, status)) {
+    for (const action of nextActions({ ...snapshot, refusal: memo.refusal }, status)) {
       try {
         await this.perform(action, job, memo);
       } catch (error) {
@@ -81,7 +81,7 @@ export class Reconciler {
         return 0;
       }
     }
-    return nextDeadline(situation, status) - Date.now();
+    return nextDeadline(snapshot, status) - Date.now();
   }
 
   private memoOf(key: string, { metadata, status }: ChertJob): Memo {
@@ -93,7 +93,7 @@ export class Reconciler {
   }
 
   private async perform(action: Action, job: ChertJob, memo: Memo): Promise<void> {
-    const { api, view, identity } = this.surroundings;
+    const { api, view, identity } = this.context;
     const { namespace } = job.metadata;
     switch (action.kind) {
       case 'create-pod': {

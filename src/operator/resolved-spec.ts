@@ -4,7 +4,7 @@ import type { Role } from '../kubernetes/pod-contract';
 import type { OperatorConfig } from './config';
 import { merge } from './pods/merge';
 
-export interface PodShape {
+export interface PodSettings {
   readonly cores: number;
   readonly cpuRequest: string;
   readonly memory: string;
@@ -12,7 +12,7 @@ export interface PodShape {
   readonly templates: readonly PodTemplate[];
 }
 
-export interface ResolvedSpec extends Omit<JobSpec, Role | 'dynamicAllocation'>, Record<Role, PodShape> {
+export interface ResolvedSpec extends Omit<JobSpec, Role | 'dynamicAllocation'>, Record<Role, PodSettings> {
   readonly image: string;
   readonly queue: string;
   readonly backoffLimit: number;
@@ -29,7 +29,7 @@ export function resolveSpec(own: JobSpec, defaults: Defaults): ResolvedSpec {
   const imagePullPolicy = spec.image === undefined ? defaults.imagePullPolicy : undefined;
   const pulling = { spec: { imagePullSecrets: defaults.imagePullSecrets, containers: [{ imagePullPolicy }] } };
 
-  const shape = (role: Role, cpuPerCore: number): PodShape => ({
+  const shape = (role: Role, cpuPerCore: number): PodSettings => ({
     cores: spec[role]?.cores ?? 1,
     cpuRequest: String(spec[role]?.cpuRequest ?? (spec[role]?.cores ?? 1) * cpuPerCore),
     memory: spec[role]?.memory ?? '1Gi',

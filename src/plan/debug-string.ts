@@ -1,5 +1,5 @@
 // Prints a lineage as Spark's toDebugString does: a line for each RDD, indented at each shuffle.
-import { layoutOf, type Lineage } from './lineage';
+import { resolvedRdd, type Lineage } from './lineage';
 
 const KIND_NAMES: Record<string, string> = {
   records: 'ParallelCollectionRDD',
@@ -12,10 +12,10 @@ const KIND_NAMES: Record<string, string> = {
   cartesian: 'CartesianRDD',
 };
 
-export function describeNode({ id, name, call, site, operator, division, layout, storage }: Lineage): string {
-  const kind = layout?.shuffle
+export function describeNode({ id, name, call, site, operator, partitionRule, resolved, storage }: Lineage): string {
+  const kind = resolved?.shuffle
     ? 'ShuffledRDD'
-    : (KIND_NAMES[operator.kind] ?? KIND_NAMES[division.kind] ?? 'MapPartitionsRDD');
+    : (KIND_NAMES[operator.kind] ?? KIND_NAMES[partitionRule.kind] ?? 'MapPartitionsRDD');
   return `${name === undefined ? '' : `${name} `}${kind}[${id}] at ${call} at ${site.toString()} [${storage?.name ?? ''}]`;
 }
 
@@ -27,7 +27,7 @@ interface Line {
 }
 
 function stageStart(node: Lineage, lead: string, margin: string): Line {
-  const count = `(${layoutOf(node).partitions})`;
+  const count = `(${resolvedRdd(node).partitions})`;
   return { node, lead: `${lead}${count} `, margin: `${margin} |${' '.repeat(count.length - 1)}` };
 }
 
@@ -43,13 +43,15 @@ export function debugString(root: Lineage, cachedPartitions: (node: Lineage) => 
     if (expanded.has(node)) continue;
     expanded.add(node);
     if (node.storage)
-      lines.push(`${margin}    CachedPartitions: ${cachedPartitions(node)} of ${layoutOf(node).partitions}`);
+      lines.push(`${margin}    CachedPartitions: ${cachedPartitions(node)} of ${resolvedRdd(node).partitions}`);
     // A bar goes on down the left for as long as an outer stage has lines to come.
     const outer = margin.replace(/\|\s*$/, '');
     const bar = pending.at(-1)?.margin === margin ? '| ' : '  ';
     for (const parent of [...node.parents].reverse()) {
       pending.push(
-        layoutOf(node).shuffle ? stageStart(parent, `${outer}+-`, outer + bar) : { node: parent, lead: margin, margin },
+        resolvedRdd(node).shuffle
+          ? stageStart(parent, `${outer}+-`, outer + bar)
+          : { node: parent, lead: margin, margin },
       );
     }
   }

@@ -7,14 +7,19 @@ import type { StorageLevel } from './storage-level';
 import type { Stores } from './stores';
 
 /** How an RDD's partitions come about. Working them out may list files or run a job, so it waits for the first action. */
-export type Division =
+export type PartitionRule =
   | { readonly kind: 'splits'; readonly splits: readonly Split[] }
   /** The splits come from asking a store. */
   | { readonly kind: 'listed'; readonly list: () => Promise<readonly Split[]> }
   /** Partition i comes from partition i of each parent. */
-  | { readonly kind: 'inherit'; readonly keepsPartitioning: boolean }
+  | { readonly kind: 'oneToOne'; readonly keepsPartitioning: boolean }
   /** The parent's pairs, each in the partition of its key. It takes a shuffle unless they are there already. */
-  | { readonly kind: 'exchange'; readonly target: Target; readonly rehearsal?: boolean; readonly sectioned?: boolean }
+  | {
+      readonly kind: 'exchange';
+      readonly request: PartitioningRequest;
+      readonly preliminary?: boolean;
+      readonly sectioned?: boolean;
+    }
   /** The parents' partitions one after another; side by side if all the parents are partitioned alike. */
   | { readonly kind: 'union' }
   | { readonly kind: 'coalesce'; readonly partitions: number }
@@ -23,7 +28,7 @@ export type Division =
   | { readonly kind: 'eachWithAll' };
 
 /** The partitioning that an exchange is asked for. */
-export type Target =
+export type PartitioningRequest =
   | { readonly kind: 'given'; readonly partitioning: Partitioning }
   /** Spark's default: a partitioning that one of `peers` already has, or else a hash. */
   | { readonly kind: 'default'; readonly peers: readonly Lineage[] }
@@ -32,14 +37,14 @@ export type Target =
   /** For a number of partitions that is left to the default. */
   | { readonly kind: 'sized'; readonly make: (partitions: number) => Partitioning; made?: Partitioning };
 
-export interface Shape {
+export interface PartitionInfo {
   /** `NaN` while it depends on files that have not been listed. */
   readonly partitions: number;
   readonly partitioning?: Partitioning;
 }
 
 /** A division, worked out. */
-export interface Layout extends Shape {
+export interface ResolvedRdd extends PartitionInfo {
   readonly splits?: readonly Split[];
   /** The stage that writes this RDD's shuffle, if it takes one. */
   readonly shuffle?: Stage;
@@ -63,8 +68,8 @@ export interface Lineage extends Origin {
   readonly id: number;
   operator: Operator;
   parents: readonly Lineage[];
-  division: Division;
-  layout?: Layout;
+  partitionRule: PartitionRule;
+  resolved?: ResolvedRdd;
   name?: string;
   storage?: StorageLevel;
   checkpoint?: Checkpoint;
@@ -79,28 +84,28 @@ export interface Stage extends Origin {
   /** Set if the stage writes a shuffle. Otherwise its output goes to the driver. */
   readonly partitioning?: Partitioning;
   /** Whether it computes records that another stage will compute again, so that its accumulator updates don't count. */
-  readonly rehearsal?: boolean;
+  readonly preliminary?: boolean;
   /** Whether only a sort reads its shuffle, in the order of its range partitioning, so that it may write sections. */
   readonly sectioned?: boolean;
 }
 
-export const SAME_PLACES: Division = { kind: 'inherit', keepsPartitioning: true };
-export const SAME_COUNT: Division = { kind: 'inherit', keepsPartitioning: false };
+export const KEEPS_PARTITIONING: PartitionRule = { kind: 'oneToOne', keepsPartitioning: true };
+export const ONE_TO_ONE: PartitionRule = { kind: 'oneToOne', keepsPartitioning: false };
 
 export function derive(
   { call, site }: Origin,
   operator: Operator,
   parents: readonly Lineage[],
-  division = SAME_COUNT,
+  partitionRule = ONE_TO_ONE,
 ): Lineage {
-  return { id: nextRddId(), call, site, operator, parents, division };
+  return { id: nextRddId(), call, site, operator, parents, partitionRule };
 }
 
-export function exchange(origin: Origin, parent: Lineage, target: Target): Lineage {
-  return derive(origin, { kind: 'pass' }, [parent], { kind: 'exchange', target });
+export function exchange(origin: Origin, parent: Lineage, request: PartitioningRequest): Lineage {
+  return derive(origin, { kind: 'pass' }, [parent], { kind: 'exchange', request });
 }
 
-export function hashed(partitions: number): Target {
+export function hashed(partitions: number): PartitioningRequest {
   return { kind: 'given', partitioning: { kind: 'hash', partitions } };
 }
 
@@ -113,9 +118,9 @@ export function rangeOver(pairs: Lineage, partitions: number, ascending: boolean
   return partitioning;
 }
 
-export function layoutOf(node: Lineage): Layout {
-  if (!node.layout) throw new Error(`RDD ${node.id} was used before its partitions were worked out.`);
-  return node.layout;
+export function resolvedRdd(node: Lineage): ResolvedRdd {
+  if (!node.resolved) throw new Error(`RDD ${node.id} was used before its partitions were worked out.`);
+  return node.resolved;
 }
 
 /** `root` and all that `next` reaches from it, each once and after what it reaches. No recursion: a lineage may be long. */

@@ -43,10 +43,10 @@ export type Source =
 
 export type PerPartition =
   /** The function gets a `Place` if `withPlace`, and then an iterator for each parent. */
-  | { readonly kind: 'mapPartitions'; readonly code: Code; readonly withPlace: boolean; readonly mayWait: boolean }
+  | { readonly kind: 'mapPartitions'; readonly code: Code; readonly withPosition: boolean; readonly mayWait: boolean }
   | { readonly kind: 'mapAsync'; readonly code: Code; readonly concurrency: number }
   /** Keys the records 0, 1, 2… up to `partitions`, and round again. */
-  | { readonly kind: 'deal'; readonly partitions: number }
+  | { readonly kind: 'roundRobin'; readonly partitions: number }
   | { readonly kind: 'pass' | 'concat' | 'cartesian' };
 
 /** Works on pairs that an exchange has already brought together by key. */
@@ -75,7 +75,7 @@ export type Summary =
 export type Operator = Step | Source | PerPartition | ByKey | Summary;
 
 /** A partition's index among those of its RDD. */
-export interface Place {
+export interface PartitionPosition {
   readonly index: number;
   readonly count: number;
 }

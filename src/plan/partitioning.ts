@@ -3,7 +3,7 @@ import type { Column } from '../codec/batch';
 import { equalKeys } from '../codec/key-equality';
 import { hashKey } from '../codec/key-hash';
 import { compareKeys } from '../codec/key-order';
-import type { Shape } from './lineage';
+import type { PartitionInfo } from './lineage';
 import type { Partitioning, RangePartitioning } from './operators';
 import { boundsBelow, RangeFinder } from './range-finder';
 
@@ -56,7 +56,7 @@ export function samePartitioning(a: Partitioning | undefined, b: Partitioning | 
 }
 
 /** Spark's rule: reuse the largest partitioning among `peers`, unless it has far too few partitions. */
-export function defaultPartitioning(peers: readonly Shape[], parallelism: number | undefined): Partitioning {
+export function defaultPartitioning(peers: readonly PartitionInfo[], parallelism: number | undefined): Partitioning {
   const largest = Math.max(1, ...peers.map((peer) => peer.partitions));
   if (Number.isNaN(largest)) return { kind: 'hash', partitions: NaN };
   const partitions = parallelism ?? largest;

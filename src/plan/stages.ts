@@ -1,12 +1,12 @@
 // Cuts a lineage at its shuffles, and says what a stage and each of its tasks need.
 import { blockName } from './block-names';
-import { layoutOf, type Lineage, parentsFirst, type Stage } from './lineage';
+import { resolvedRdd, type Lineage, parentsFirst, type Stage } from './lineage';
 import type { Partitioning, PlanNode, StagePlan } from './operators';
-import { partsOf } from './shapes';
+import { partsOf } from './partition-info';
 import type { CheckpointFolder, Split, TaskInputs } from './splits';
 
 function parentsInStage(node: Lineage): readonly Lineage[] {
-  return layoutOf(node).shuffle ? [] : node.parents;
+  return resolvedRdd(node).shuffle ? [] : node.parents;
 }
 
 export function nodesOf(stage: Stage): Lineage[] {
@@ -15,12 +15,12 @@ export function nodesOf(stage: Stage): Lineage[] {
 
 /** The stages whose shuffles this one reads. */
 export function parentStages(stage: Stage): Stage[] {
-  return nodesOf(stage).flatMap((node) => layoutOf(node).shuffle ?? []);
+  return nodesOf(stage).flatMap((node) => resolvedRdd(node).shuffle ?? []);
 }
 
 export function planStage(stage: Stage): StagePlan {
   const nodes = nodesOf(stage).map((node): PlanNode => {
-    const { shuffle, partitions } = layoutOf(node);
+    const { shuffle, partitions } = resolvedRdd(node);
     return {
       id: node.id,
       call: node.call,
@@ -52,7 +52,7 @@ export function inputsOf(stage: Stage, partition: number): { inputs: TaskInputs;
   for (const [name, { node, index }] of reached) {
     const parents = parentsInStage(node);
     const parts = parents.length > 0 ? partsOf(node, index) : undefined;
-    const split: Split | undefined = parts ? { kind: 'parts', parts } : layoutOf(node).splits?.[index];
+    const split: Split | undefined = parts ? { kind: 'parts', parts } : resolvedRdd(node).splits?.[index];
     if (split) splits.set(name, split);
     if (node.storage) blocks.push(name);
     if (node.checkpoint?.folder !== undefined)
@@ -68,7 +68,7 @@ export function inputsOf(stage: Stage, partition: number): { inputs: TaskInputs;
 const hostsIn = (split: Split): readonly string[] => ('hosts' in split ? (split.hosts ?? []) : []);
 
 export function hasHosts(stage: Stage): boolean {
-  return nodesOf(stage).some((node) => layoutOf(node).splits?.some((split) => hostsIn(split).length > 0));
+  return nodesOf(stage).some((node) => resolvedRdd(node).splits?.some((split) => hostsIn(split).length > 0));
 }
 
 /** The machines that hold the first of a task's inputs that is known to be anywhere. */

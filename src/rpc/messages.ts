@@ -1,7 +1,7 @@
 // The messages of proto/executor.proto as tagged unions, and the link that carries them. The fields are described there.
 import type { LogLevel } from '../core/log';
-import type { LostOutput } from '../task/fetch-failure';
-import type { Traffic } from '../task/task-scope';
+import type { LostOutput } from '../task/runtime/fetch-failure';
+import type { ByteCounts } from '../task/runtime/task-scope';
 
 export interface Configure {
   readonly kind: 'configure';
@@ -114,7 +114,7 @@ export interface Succeeded {
   readonly costs: Costs;
 }
 
-export interface Costs extends Readonly<Traffic> {
+export interface Costs extends Readonly<ByteCounts> {
   readonly runMs: number;
   readonly gcMs: number;
 }

@@ -1,5 +1,5 @@
 // Matches free cores with waiting tasks: retries first, then new tasks by locality, then copies of stragglers.
-import type { Blame } from './blame';
+import type { FailureTracker } from './failure-tracker';
 import type { Cluster } from './cluster';
 import { type Demand, leastServedFirst } from './demand';
 import type { Command, SchedulerOptions } from './protocol';
@@ -20,7 +20,7 @@ export class Dispatcher {
 
   constructor(
     private readonly cluster: Cluster,
-    private readonly blame: Blame,
+    private readonly blame: FailureTracker,
     private readonly options: SchedulerOptions,
     private readonly emit: (command: Command) => void,
   ) {}

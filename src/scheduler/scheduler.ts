@@ -1,12 +1,12 @@
 // The scheduler: a pure state machine. Events go in, with the time, and commands come out.
 import { rddPrefix, shufflePrefix } from '../plan/block-names';
 import { parentsFirst } from '../plan/lineage';
-import { Blame } from './blame';
+import { FailureTracker } from './failure-tracker';
 import type { ByPartition } from './by-partition';
 import { CacheDirectory } from './cache-directory';
 import { Cluster, hostPlace } from './cluster';
 import { type Demand, demandOf } from './demand';
-import { Departures, type Gone } from './departures';
+import { Decommissioner, type Decommissioned } from './decommissioner';
 import { Dispatcher } from './dispatcher';
 import type {
   Command,
@@ -28,9 +28,9 @@ const MAX_COMPLAINTS = 2;
 export class Scheduler {
   readonly cache = new CacheDirectory();
   private readonly cluster = new Cluster();
-  private readonly blame: Blame;
+  private readonly failureTracker: FailureTracker;
   private readonly dispatcher: Dispatcher;
-  private readonly departures: Departures;
+  private readonly decommissioner: Decommissioner;
   private readonly jobs = new Map<number, JobSpec>();
   private readonly stages = new Map<number, StageState>();
   private demand = new Map<StageState, Demand>();
@@ -45,9 +45,9 @@ export class Scheduler {
 
   constructor(private readonly options: SchedulerOptions) {
     const emit = (command: Command): void => this.emit(command);
-    this.blame = new Blame(this.cluster, options);
-    this.dispatcher = new Dispatcher(this.cluster, this.blame, options, emit);
-    this.departures = new Departures(this.cluster, this.cache, emit);
+    this.failureTracker = new FailureTracker(this.cluster, options);
+    this.dispatcher = new Dispatcher(this.cluster, this.failureTracker, options, emit);
+    this.decommissioner = new Decommissioner(this.cluster, this.cache, emit);
   }
 
   handle(event: Event, now: number): Command[] {
@@ -55,12 +55,12 @@ export class Scheduler {
     this.commands = [];
     const finisher = event.kind === 'taskSucceeded' ? this.cluster.tasks.get(event.task)?.executor : undefined;
     this.apply(event);
-    for (let gone = this.departures.advance(now); gone; gone = this.departures.advance(now)) this.dismiss(gone);
+    for (let gone = this.decommissioner.advance(now); gone; gone = this.decommissioner.advance(now)) this.dismiss(gone);
     if (this.demandChanged) this.reviseDemand();
     const backlog = { demand: this.demand, queues: this.queues };
     const nextChance = this.dispatcher.dispatch(backlog, now);
     if (finisher) this.dispatcher.launchAhead(backlog, finisher, now);
-    const time = Math.min(nextChance, this.departures.nextDeadline);
+    const time = Math.min(nextChance, this.decommissioner.nextDeadline);
     if (time < this.wakeTime) this.emit({ kind: 'wakeAt', time: (this.wakeTime = time) });
     return this.commands;
   }
@@ -98,7 +98,7 @@ export class Scheduler {
         const executor = this.cluster.executors.get(event.executor);
         if (!executor) return;
         if (event.kind === 'executorLost') return this.loseExecutor(executor, event.reason);
-        return this.departures.begin(executor, this.now + event.grace, this.stages.values());
+        return this.decommissioner.begin(executor, this.now + event.grace, this.stages.values());
       }
       case 'taskSucceeded':
       case 'taskReturned':
@@ -112,11 +112,11 @@ export class Scheduler {
       case 'blockStored':
         if (!this.cluster.executors.has(event.executor)) return;
         this.cache.add(event.block, event.executor);
-        return this.departures.noteCached(event.block, event.executor);
+        return this.decommissioner.noteCached(event.block, event.executor);
       case 'blockEvicted':
         return this.cache.remove(event.block, event.executor);
       case 'blockMoved':
-        return this.departures.noteMove(event.block, event.executor, event.arrived);
+        return this.decommissioner.noteMove(event.block, event.executor, event.arrived);
       case 'shuffleReleased':
         this.forgetStage(event.stage);
         return this.dropBlocks(shufflePrefix(event.stage), false);
@@ -156,7 +156,7 @@ export class Scheduler {
     for (const parent of forgotten.producers) parent.consumers.delete(forgotten);
   }
 
-  private dismiss({ executor, complaint }: Gone): void {
+  private dismiss({ executor, complaint }: Decommissioned): void {
     this.emit({ kind: 'dismiss', executor: executor.id, complaint });
     this.cluster.close(executor);
     this.loseExecutor(executor, complaint ?? 'it left');
@@ -168,7 +168,7 @@ export class Scheduler {
       if (this.cluster.end(task)) this.fail(task, { kind: 'executorLost', executor: id, reason });
     }
     this.cluster.remove(executor);
-    this.departures.forget(executor);
+    this.decommissioner.forget(executor);
     this.cache.removeExecutor(id);
     this.loseOutputsOn(id);
   }
@@ -194,13 +194,13 @@ export class Scheduler {
     if (this.options.speculation && stage.medianDuration === undefined) stage.durations.push(this.now - task.startedAt);
     if (stage.complete) this.demandChanged = true;
     this.emit({ kind: 'accept', spec: this.demandFor(stage).spec, partition, job: stage.job?.id });
-    const bad = this.blame.noteSuccess(task);
+    const bad = this.failureTracker.noteSuccess(task);
     if (bad) this.exclude(bad);
     if (stage.job) {
       if (stage.complete) this.endJob(stage.job.id, { kind: 'completeJob', job: stage.job.id });
       return;
     }
-    this.departures.noteOutput(stage, partition, output);
+    this.decommissioner.noteOutput(stage, partition, output);
     const earlier = stage.checksums.get(partition);
     stage.checksums.set(partition, checksum);
     if (earlier !== undefined && earlier !== checksum) this.rollBackConsumersOf(stage);
@@ -217,12 +217,12 @@ export class Scheduler {
 
   private exclude(executor: ExecutorState): void {
     this.emit({ kind: 'exclude', executor: executor.id });
-    this.departures.begin(executor, Infinity, this.stages.values());
+    this.decommissioner.begin(executor, Infinity, this.stages.values());
   }
 
   private fail(task: Task, failure: TaskFailure): void {
     const { stage, partition } = task;
-    const attempts = this.blame.noteFailure(task, failure, this.now);
+    const attempts = this.failureTracker.noteFailure(task, failure, this.now);
     // While a twin of the task runs, that may yet succeed.
     if (!stage.running.has(partition)) {
       this.queues.get(stage)?.retries.add(partition);
@@ -287,7 +287,7 @@ export class Scheduler {
     for (const [stage, { spec }] of this.demand) {
       if (demand.has(stage)) continue;
       this.kill([...stage.running.values()].flat());
-      this.blame.forget(stage);
+      this.failureTracker.forget(stage);
       this.emit({ kind: 'retireStage', spec });
     }
     const ready = [...demand].filter(([, { ready }]) => ready);

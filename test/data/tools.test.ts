@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { fileSystemOf } from '../../src/io/file-systems';
-import { put, storesFor } from '../io/file-system-suite';
+import { put, storesFor } from '../io/systems/file-system-suite';
 import { sharedContext, withContext } from '../support/contexts';
 import { ROOT, run } from '../support/processes';
 import { folderWith } from '../support/scratch';

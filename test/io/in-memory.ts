@@ -1,5 +1,5 @@
 // Files held in memory and served in chunks of any size, for testing readers without an engine.
-import { contentOf } from '../../src/io/text/content';
+import { contentOf } from '../../src/io/formats/text/content';
 
 export function contentIn(contents, { path = 'in.txt', chunkBytes = 7, ...decoding } = {}) {
   const bytes = Buffer.from(contents);

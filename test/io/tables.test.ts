@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import avsc from 'avsc';
 import { rowBatch } from '../../src/codec/batch';
-import { ParquetEncoder } from '../../src/io/parquet/writer';
+import { ParquetEncoder } from '../../src/io/formats/parquet/writer';
 import { sharedContext } from '../support/contexts';
 import { folderWith } from '../support/scratch';
 

@@ -5,7 +5,7 @@ import type { JobStatus, Run } from '../../src/kubernetes/job-status';
 import { JOB_TYPE, type Pod } from '../../src/kubernetes/resources';
 import { type Action, nextActions, nextDeadline } from '../../src/operator/plan/next-actions';
 import { nextStatus } from '../../src/operator/plan/next-status';
-import type { Situation } from '../../src/operator/plan/situation';
+import type { JobSnapshot } from '../../src/operator/plan/job-snapshot';
 import { roleOf } from '../../src/operator/pods/pod-state';
 import { type Defaults, resolveSpec } from '../../src/operator/resolved-spec';
 
@@ -25,7 +25,7 @@ export class World {
   readonly job: ChertJob;
   pods: Pod[] = [];
   now = Date.parse('2030-01-01T00:00:00Z');
-  more: Partial<Situation> = {};
+  more: Partial<JobSnapshot> = {};
   created = 0;
 
   constructor(spec: JobSpec = {}) {
@@ -46,9 +46,9 @@ export class World {
 
   /** Decides and writes the status, and gives what is left to do. */
   decide(): Action[] {
-    const situation = this.situation();
-    this.job.status = JSON.parse(JSON.stringify(nextStatus(situation)));
-    return nextActions(situation, this.status);
+    const snapshot = this.snapshot();
+    this.job.status = JSON.parse(JSON.stringify(nextStatus(snapshot)));
+    return nextActions(snapshot, this.status);
   }
 
   /** Goes on until no pod is left to create or delete. */
@@ -85,11 +85,11 @@ export class World {
   /** Moves the clock to when the operator has asked to be woken, and gives the seconds that passed. */
   sleep(): number {
     const before = this.now;
-    this.now = nextDeadline(this.situation(), this.status);
+    this.now = nextDeadline(this.snapshot(), this.status);
     return (this.now - before) / 1000;
   }
 
-  private situation(): Situation {
+  private snapshot(): JobSnapshot {
     const { job, pods, now } = this;
     const spec = resolveSpec(job.spec, DEFAULTS);
     const verdict = { kind: 'admit' as const, attempt: (this.status.attempt ?? 0) + 1, executors: spec.maxExecutors };

@@ -5,7 +5,7 @@ import { chromium } from 'playwright-core';
 import { block } from '../faults/sabotage';
 import { withContext } from '../support/contexts';
 import { folderWith } from '../support/scratch';
-import { serving, TROUBLED } from '../ui/support';
+import { serving, TROUBLED } from '../monitoring/support';
 
 let [browser, page, url, logs, complaints] = [];
 

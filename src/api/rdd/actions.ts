@@ -27,7 +27,7 @@ export abstract class RddActions<T> extends RddBase {
     const { engine, lineage } = this;
     const action = engine.begin(new Call('toLocalIterator'));
     return (async function* () {
-      const { partitions } = await engine.layOut(lineage);
+      const { partitions } = await engine.resolve(lineage);
       let hasChanged: (() => boolean) | undefined;
       for (let partition = 0; partition < partitions; partition++) {
         const records = await engine.collect(action, lineage, { partitions: [partition] });
@@ -181,7 +181,7 @@ export abstract class RddActions<T> extends RddBase {
     const action = this.engine.begin(call);
     const counting = derive(call, { kind: 'count' }, [this.lineage]);
     const starts = [0];
-    for (const size of await this.engine.collect(action, counting, { rehearsal: true }))
+    for (const size of await this.engine.collect(action, counting, { preliminary: true }))
       starts.push(starts[starts.length - 1] + (size as number));
     const total = starts[starts.length - 1];
     if (total === 0) return [];

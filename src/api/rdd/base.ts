@@ -5,7 +5,7 @@ import { NOT_SHIPPABLE } from '../../closure/shipping-hooks';
 import { ChertError } from '../../core/errors';
 import type { Engine, RunOptions } from '../../driver/engine';
 import { debugString, describeNode } from '../../plan/debug-string';
-import { derive, type Division, type Lineage } from '../../plan/lineage';
+import { derive, type PartitionRule, type Lineage } from '../../plan/lineage';
 import type { Operator } from '../../plan/operators';
 import { StorageLevel } from '../../plan/storage-level';
 import { Call } from '../arguments';
@@ -38,7 +38,7 @@ export abstract class RddBase {
 
   /** How its pairs lie in its partitions, if that is known. */
   get partitioner(): Partitioner | undefined {
-    return partitionerOf(this.lineage, () => this.engine.foresee(this.lineage).partitioning);
+    return partitionerOf(this.lineage, () => this.engine.predictPartitions(this.lineage).partitioning);
   }
 
   /** Names it in `toDebugString`. */
@@ -49,12 +49,12 @@ export abstract class RddBase {
 
   /** The number of partitions. Finding it may list files. */
   async getNumPartitions(): Promise<number> {
-    return (await this.engine.layOut(this.lineage)).partitions;
+    return (await this.engine.resolve(this.lineage)).partitions;
   }
 
   /** Its lineage as a tree, indented at each shuffle, with partition counts, source lines and what is cached. */
   async toDebugString(): Promise<string> {
-    await this.engine.layOut(this.lineage);
+    await this.engine.resolve(this.lineage);
     return debugString(this.lineage, (node) => this.engine.cachedPartitions(node));
   }
 
@@ -144,8 +144,8 @@ export abstract class RddBase {
   protected abstract wrap<U>(lineage: Lineage): RDD<U>;
 
   /** @internal */
-  protected derive<U>(call: Call, operator: Operator, division?: Division): RDD<U> {
-    return this.wrap(derive(call, operator, [this.lineage], division));
+  protected derive<U>(call: Call, operator: Operator, partitionRule?: PartitionRule): RDD<U> {
+    return this.wrap(derive(call, operator, [this.lineage], partitionRule));
   }
 
   /** @internal Runs an action of one job. */

@@ -1,5 +1,5 @@
 // Operations on one RDD of pairs.
-import { derive, exchange, type Lineage, SAME_PLACES } from '../../plan/lineage';
+import { derive, exchange, type Lineage, KEEPS_PARTITIONING } from '../../plan/lineage';
 import { Call } from '../arguments';
 import { mapOf } from '../key-map';
 import { type Partitions, targetOf } from '../partitioners';
@@ -25,13 +25,13 @@ export abstract class RddByKey<T> extends RddNumbers<T> {
   /** Replaces each value with what `f` makes of it. It keeps the partitioner. */
   mapValues<K, V, U>(this: RDD<Pair<K, V>>, f: (value: V) => U | TupleHint): RDD<[K, U]> {
     const call = new Call('mapValues');
-    return this.derive(call, { kind: 'mapValues', code: call.ship(call.syncFunction('f', f)) }, SAME_PLACES);
+    return this.derive(call, { kind: 'mapValues', code: call.ship(call.syncFunction('f', f)) }, KEEPS_PARTITIONING);
   }
 
   /** Replaces each pair with one for each item that `f` makes of its value. It keeps the partitioner. */
   flatMapValues<K, V, U extends Inferred>(this: RDD<Pair<K, V>>, f: (value: V) => Iterable<U>): RDD<[K, U]> {
     const call = new Call('flatMapValues');
-    return this.derive(call, { kind: 'flatMapValues', code: call.ship(call.syncFunction('f', f)) }, SAME_PLACES);
+    return this.derive(call, { kind: 'flatMapValues', code: call.ship(call.syncFunction('f', f)) }, KEEPS_PARTITIONING);
   }
 
   /** Merges the values of each key, in order, with an associative function: first within partitions, then across them. */
@@ -146,7 +146,7 @@ export abstract class RddByKey<T> extends RddNumbers<T> {
     return this.derive(
       call,
       perPartition(call.adapt('sampleByKey', withReplacement, entries, call.seed(seed))),
-      SAME_PLACES,
+      KEEPS_PARTITIONING,
     );
   }
 

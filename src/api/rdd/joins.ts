@@ -128,7 +128,7 @@ export abstract class RddJoins<T> extends RddByKey<T> {
     const call = new Call('zipPartitions');
     const parents = [this.lineage, this.lineageOf(call, 'other', other)];
     const code = call.ship(call.function('f', f));
-    return this.wrap(derive(call, { kind: 'mapPartitions', code, withPlace: false, mayWait: mayWait(f) }, parents));
+    return this.wrap(derive(call, { kind: 'mapPartitions', code, withPosition: false, mayWait: mayWait(f) }, parents));
   }
 
   /** @internal */

@@ -1,7 +1,7 @@
 // Actions on an RDD of numbers.
 import { ChertError } from '../../core/errors';
 import { derive } from '../../plan/lineage';
-import { Moments } from '../../task/moments';
+import { Moments } from '../../task/operators/moments';
 import { Call } from '../arguments';
 import { perPartition } from '../recipes';
 import type { Stats } from '../types';
@@ -58,7 +58,7 @@ export abstract class RddNumbers<T> extends RddAggregates<T> {
       call.integer('buckets', buckets as number, 1, MAX_BUCKETS);
       const extremes = derive(call, perPartition(call.adapt('extremes')), [this.lineage]);
       edges = evenEdges(
-        (await this.engine.collect(action, extremes, { rehearsal: true })) as number[][],
+        (await this.engine.collect(action, extremes, { preliminary: true })) as number[][],
         buckets as number,
       );
     }

@@ -1,5 +1,13 @@
 // The RDD, with the transformations that work on any records.
-import { derive, type Division, exchange, hashed, type Lineage, SAME_COUNT, SAME_PLACES } from '../../plan/lineage';
+import {
+  derive,
+  type PartitionRule,
+  exchange,
+  hashed,
+  type Lineage,
+  ONE_TO_ONE,
+  KEEPS_PARTITIONING,
+} from '../../plan/lineage';
 import { Call } from '../arguments';
 import { wordsOf } from '../command-line';
 import { Partitioner, type Partitions, targetOf } from '../partitioners';
@@ -60,7 +68,7 @@ export class RDD<T> extends RddJoins<T> {
     const code = call.ship(call.function('f', f));
     return this.derive(
       call,
-      { kind: 'mapPartitions', code, withPlace: false, mayWait: mayWait(f) },
+      { kind: 'mapPartitions', code, withPosition: false, mayWait: mayWait(f) },
       keeping(call, preservesPartitioning),
     );
   }
@@ -114,7 +122,7 @@ export class RDD<T> extends RddJoins<T> {
     return this.derive(
       call,
       perPartition(call.adapt('sample', withReplacement, fraction, call.seed(seed))),
-      SAME_PLACES,
+      KEEPS_PARTITIONING,
     );
   }
 
@@ -129,7 +137,7 @@ export class RDD<T> extends RddJoins<T> {
     if (total === 0) call.refuse('weights', weights, 'more than 0 in all');
     return weights.map((_, i) => {
       const code = call.adapt('drawBetween', edges[i] / total, edges[i + 1] / total, drawSeed);
-      return this.derive(call, perPartition(code), SAME_PLACES);
+      return this.derive(call, perPartition(code), KEEPS_PARTITIONING);
     });
   }
 
@@ -188,13 +196,13 @@ export class RDD<T> extends RddJoins<T> {
 
   private dealt(call: Call, numPartitions: Partitions): RDD<T> {
     const partitions = countOf(call, numPartitions);
-    const keyed = derive(call, { kind: 'deal', partitions }, [this.lineage]);
+    const keyed = derive(call, { kind: 'roundRobin', partitions }, [this.lineage]);
     return this.wrap(project(call, 'values', exchange(call, keyed, hashed(partitions))));
   }
 }
 
-function keeping(call: Call, preservesPartitioning: boolean): Division {
-  return call.boolean('preservesPartitioning', preservesPartitioning) ? SAME_PLACES : SAME_COUNT;
+function keeping(call: Call, preservesPartitioning: boolean): PartitionRule {
+  return call.boolean('preservesPartitioning', preservesPartitioning) ? KEEPS_PARTITIONING : ONE_TO_ONE;
 }
 
 function countOf(call: Call, numPartitions: Partitions): number {

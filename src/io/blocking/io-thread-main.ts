@@ -3,7 +3,7 @@ import { workerData } from 'node:worker_threads';
 import { ChertError, messageOf } from '../../core/errors';
 import type { FileEntry } from '../../plan/splits';
 import type { Stores } from '../../plan/stores';
-import { gunzipped } from '../compression';
+import { gunzipped } from '../compression/compression';
 import type { Draft, Upload } from '../file-system';
 import { fileSystemOf, writableSystemOf } from '../file-systems';
 import { inParallel } from '../in-parallel';

@@ -4,7 +4,7 @@
 // upload open while it runs, named after itself. That upload is never completed, and no reader sees it.
 import type { Draft, ObjectStore, Upload } from '../file-system';
 import { inParallel } from '../in-parallel';
-import { SUCCESS, suffixOfPart } from '../part-name';
+import { SUCCESS, suffixOfPart } from './part-name';
 import { childOf, nameOf, parentOf } from '../paths';
 import { markAt } from './unfinished';
 import { isSuperseded, stateOf, suffixOf } from './writers';

@@ -3,7 +3,7 @@ import { ChertError } from '../../core/errors';
 import type { Destination } from '../../plan/formats';
 import type { Stores } from '../../plan/stores';
 import { type Draft, draftOf, type WritableFileSystem } from '../file-system';
-import { SUCCESS } from '../part-name';
+import { SUCCESS } from './part-name';
 import { childOf } from '../paths';
 
 export interface OutputFolder {

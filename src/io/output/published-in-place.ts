@@ -6,7 +6,7 @@ import { ChertError, messageOf } from '../../core/errors';
 import type { Destination } from '../../plan/formats';
 import { type Draft, draftOf, type Entry, type ObjectStore } from '../file-system';
 import { inParallel } from '../in-parallel';
-import { SUCCESS } from '../part-name';
+import { SUCCESS } from './part-name';
 import { childOf, parentOf } from '../paths';
 import { pause } from '../systems/retries';
 import { OpenUploads } from './open-uploads';

@@ -5,7 +5,7 @@
 import { ChertError } from '../../core/errors';
 import type { Entry, FileSystem } from '../file-system';
 import { inParallel } from '../in-parallel';
-import { SUCCESS, suffixOfPart } from '../part-name';
+import { SUCCESS, suffixOfPart } from './part-name';
 import { addressOf, childOf, nameOf, parentOf, systemOf } from '../paths';
 import { shortHash, stateOf } from './writers';
 

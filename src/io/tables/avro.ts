@@ -1,6 +1,6 @@
 // Reads the records of an Avro file that is in memory. Iceberg keeps its lists of files in that format.
 import { crc32 } from 'node:zlib';
-import { unzstd } from '../codecs/zstd';
+import { unzstd } from '../compression/zstd';
 import { library } from '../libraries';
 
 type Avsc = typeof import('avsc');

@@ -2,7 +2,7 @@
 import type { InputFile } from '../blocking/input-file';
 import type { Entry, FileSystem } from '../file-system';
 import { inParallel } from '../in-parallel';
-import { readParquet } from '../parquet/reader';
+import { readParquet } from '../formats/parquet/reader';
 import { childOf, nameOf } from '../paths';
 import { below, contentsOf, type CurrentFile, isFolder, readingLog, type Table, Unreadable } from './table';
 

@@ -3,7 +3,7 @@ import { gunzipSync } from 'node:zlib';
 import { unlessDenied } from '../denied';
 import type { Entry, FileSystem } from '../file-system';
 import { inParallel } from '../in-parallel';
-import { parseExactly } from '../json/parse';
+import { parseExactly } from '../formats/json/parse';
 import { childOf, nameOf } from '../paths';
 import { avroRecords } from './avro';
 import { below, contentsOf, type CurrentFile, isFolder, readingLog, type Table, Unreadable } from './table';

@@ -2,7 +2,7 @@
 import type { Loss, Run } from '../../kubernetes/job-status';
 import type { Pod } from '../../kubernetes/resources';
 import { endingOf, idOf } from '../pods/pod-state';
-import { after, type AttemptPods, targetOf, timestamp } from './situation';
+import { after, type AttemptPods, targetOf, timestamp } from './job-snapshot';
 
 const MAX_LOSSES = 8;
 const MAX_BACKOFF_SECONDS = 60;

@@ -7,7 +7,7 @@ import { type Attempt, buildDriverPod, buildExecutorPod } from '../pods/build-po
 import { executorName } from '../pods/names';
 import { attemptOf, hasEnded, idOf, isDeleting, isRunning, isScheduled, isTerminal, roleOf } from '../pods/pod-state';
 import { awaitsItsDriver, isNoted, replaceAt } from './executor-losses';
-import { after, isOver, podsOfAttempt, type Situation, targetOf } from './situation';
+import { after, isOver, podsOfAttempt, type JobSnapshot, targetOf } from './job-snapshot';
 
 export type Action =
   | { readonly kind: 'create-pod'; readonly role: Role; readonly pod: PodDraft }
@@ -23,20 +23,20 @@ const MAX_CREATIONS_PER_PASS = 16;
 /** Drivers of failed attempts are kept for their logs, this many attempts back. */
 const KEPT_ATTEMPTS = 2;
 
-export function nextActions(situation: Situation, status: JobStatus): Action[] {
-  if (situation.now >= after(status.completionTime, situation.spec.ttlSecondsAfterFinished))
+export function nextActions(snapshot: JobSnapshot, status: JobStatus): Action[] {
+  if (snapshot.now >= after(status.completionTime, snapshot.spec.ttlSecondsAfterFinished))
     return [{ kind: 'delete-job' }];
-  const leftovers = situation.pods.filter(
+  const leftovers = snapshot.pods.filter(
     (pod) => !isDeleting(pod) && !(status.run && attemptOf(pod) === status.attempt),
   );
   return [
     ...leftovers.flatMap((pod) => retire(pod, status)),
-    ...(status.run ? sustain(situation, status, status.run) : []),
+    ...(status.run ? sustain(snapshot, status, status.run) : []),
   ];
 }
 
 /** The next moment at which the passing of time alone may change something. */
-export function nextDeadline({ spec, pods, refusal, yieldAfterSeconds, now }: Situation, status: JobStatus): number {
+export function nextDeadline({ spec, pods, refusal, yieldAfterSeconds, now }: JobSnapshot, status: JobStatus): number {
   const { run } = status;
   const moments = isFinished(status)
     ? [after(status.completionTime, spec.ttlSecondsAfterFinished)]
@@ -59,8 +59,8 @@ function retire(pod: Pod, status: JobStatus): Action[] {
   return stillBusy && pod.spec?.activeDeadlineSeconds !== 1 ? [{ kind: 'stop-pod', pod }] : [];
 }
 
-function sustain(situation: Situation, status: JobStatus, run: Run): Action[] {
-  const { job, spec, pods, refusal, now } = situation;
+function sustain(snapshot: JobSnapshot, status: JobStatus, run: Run): Action[] {
+  const { job, spec, pods, refusal, now } = snapshot;
   const attempt: Attempt = { job, spec, number: status.attempt ?? 0, image: run.image };
   const { driver, live, ended } = podsOfAttempt(pods, attempt.number);
   const mayCreate = now >= (refusal?.retryAt ?? 0);

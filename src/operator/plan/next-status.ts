@@ -14,7 +14,7 @@ import {
 } from '../pods/pod-state';
 import { isHopeless, noteLosses } from './executor-losses';
 import { GIVING_WAY } from './queues';
-import { after, type AttemptPods, isOver, podsOfAttempt, type Situation, targetOf, timestamp } from './situation';
+import { after, type AttemptPods, isOver, podsOfAttempt, type JobSnapshot, targetOf, timestamp } from './job-snapshot';
 
 interface Outcome {
   readonly reason: string;
@@ -24,13 +24,13 @@ interface Outcome {
 
 const MAX_RETRY_BACKOFF_SECONDS = 60;
 
-export function nextStatus(situation: Situation): JobStatus {
-  const { job, spec, verdict, now } = situation;
+export function nextStatus(snapshot: JobSnapshot): JobStatus {
+  const { job, spec, verdict, now } = snapshot;
   const status = job.status ?? {};
   if (isFinished(status)) return status;
 
   // What the driver has achieved comes before anything that would stop it.
-  const concluded = status.run && conclude(situation, status, status.run);
+  const concluded = status.run && conclude(snapshot, status, status.run);
   if (concluded) return concluded;
   if (spec.suspend) {
     const message = 'The job is suspended. It starts over when spec.suspend is unset.';
@@ -40,11 +40,11 @@ export function nextStatus(situation: Situation): JobStatus {
     const message = `The job took longer than its ${spec.activeDeadlineSeconds} s. Raise spec.activeDeadlineSeconds (--timeout).`;
     return finish(status, { reason: 'DeadlineExceeded', message }, now);
   }
-  if (status.run) return supervise(situation, status, status.run);
+  if (status.run) return supervise(snapshot, status, status.run);
 
   if (verdict?.kind === 'wait') return { ...status, phase: 'Queued', reason: verdict.reason, message: verdict.message };
   if (verdict?.kind !== 'admit' || verdict.attempt !== (status.attempt ?? 0) + 1) return status;
-  return beginAttempt(situation, status, {
+  return beginAttempt(snapshot, status, {
     startTime: timestamp(now),
     image: spec.image,
     allowedExecutors: verdict.executors,
@@ -53,7 +53,7 @@ export function nextStatus(situation: Situation): JobStatus {
 
 const STARTING = { reason: 'Starting', message: 'The driver and its first executor are starting.' };
 
-function beginAttempt({ job }: Situation, status: JobStatus, run: Run): JobStatus {
+function beginAttempt({ job }: JobSnapshot, status: JobStatus, run: Run): JobStatus {
   const attempt = (status.attempt ?? 0) + 1;
   const startTime = status.startTime ?? run.startTime;
   const driverPod = driverName(job, attempt);
@@ -83,8 +83,8 @@ function finish(status: JobStatus, { reason, message, exitCode }: Outcome, now: 
 }
 
 /** If the driver is no more, what follows from that. */
-function conclude(situation: Situation, status: JobStatus, run: Run): JobStatus | undefined {
-  const { spec, pods, departedDriver, now } = situation;
+function conclude(snapshot: JobSnapshot, status: JobStatus, run: Run): JobStatus | undefined {
+  const { spec, pods, departedDriver, now } = snapshot;
   const [present, departed] = [podsOfAttempt(pods, status.attempt).driver, departedDriver].map((pod) =>
     pod && attemptOf(pod) === status.attempt && (run.driverUid ?? pod.metadata.uid) === pod.metadata.uid
       ? pod
@@ -108,7 +108,7 @@ function conclude(situation: Situation, status: JobStatus, run: Run): JobStatus 
   if (ending.reason === 'Completed' || retries > spec.backoffLimit) return finish(status, outcome, now);
 
   const startTime = timestamp(now + Math.min(2 ** (retries - 1), MAX_RETRY_BACKOFF_SECONDS) * 1000);
-  const next = beginAttempt(situation, status, { startTime, image: run.image, allowedExecutors: run.allowedExecutors });
+  const next = beginAttempt(snapshot, status, { startTime, image: run.image, allowedExecutors: run.allowedExecutors });
   return {
     ...next,
     retries,
@@ -118,14 +118,14 @@ function conclude(situation: Situation, status: JobStatus, run: Run): JobStatus 
 }
 
 /** The status of an attempt whose driver is yet to come, or alive. */
-function supervise(situation: Situation, status: JobStatus, known: Run): JobStatus {
-  const { spec, verdict, refusal, now } = situation;
+function supervise(snapshot: JobSnapshot, status: JobStatus, known: Run): JobStatus {
+  const { spec, verdict, refusal, now } = snapshot;
   if (refusal?.invalid) {
     const message = `Kubernetes refused the ${refusal.role} pod. Correct spec.${refusal.role}. ${refusal.message}`;
     return finish(status, { reason: 'InvalidSpec', message }, now);
   }
 
-  const pods = podsOfAttempt(situation.pods, status.attempt);
+  const pods = podsOfAttempt(snapshot.pods, status.attempt);
   const allowedExecutors = verdict?.kind === 'admit' ? verdict.executors : known.allowedExecutors;
   const run = noteLosses({ ...known, allowedExecutors }, pods, now);
   const lastLoss = `The last one ${run.losses?.at(-1)?.message}`;
@@ -148,7 +148,7 @@ function supervise(situation: Situation, status: JobStatus, known: Run): JobStat
     };
   }
 
-  const obstacle = findObstacle(situation, pods, run);
+  const obstacle = findObstacle(snapshot, pods, run);
   const executors = live.filter(isRunning).length;
   const running = status.phase === 'Running' || (driverUid !== undefined && (executors > 0 || targetOf(run) === 0));
   const failing = run.failuresInARow
@@ -164,7 +164,7 @@ function supervise(situation: Situation, status: JobStatus, known: Run): JobStat
   }
 
   const starving =
-    driverUid === undefined && driver && isRunning(driver) && now >= after(run.startTime, situation.yieldAfterSeconds);
+    driverUid === undefined && driver && isRunning(driver) && now >= after(run.startTime, snapshot.yieldAfterSeconds);
   const starvedIn = starving ? obstacle?.noRoomIn : undefined;
   return {
     ...status,
@@ -178,7 +178,7 @@ function supervise(situation: Situation, status: JobStatus, known: Run): JobStat
 
 /** The first thing that keeps a pod of this attempt from running. */
 function findObstacle(
-  { refusal, mountFailures }: Situation,
+  { refusal, mountFailures }: JobSnapshot,
   { driver, live }: AttemptPods,
   run: Run,
 ): Obstacle | undefined {

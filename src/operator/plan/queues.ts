@@ -4,7 +4,7 @@ import { formatMemory, formatResources, parseResources, plus, type Resources } f
 import type { QueueLimits } from '../config';
 
 /** A job that is neither finished nor suspended. */
-export interface Applicant {
+export interface QueuedJob {
   readonly uid: string;
   readonly namespace: string;
   readonly queue: string;
@@ -27,9 +27,9 @@ export const GIVING_WAY = {
 };
 
 /** A job with no executor at all could never finish and free its place. */
-const floorOf = (job: Applicant): number => Math.max(job.minExecutors, 1);
-const demandOf = (job: Applicant, executors: number): Resources => plus(job.driver, job.executor, executors);
-const wantedBy = (job: Applicant): number =>
+const floorOf = (job: QueuedJob): number => Math.max(job.minExecutors, 1);
+const demandOf = (job: QueuedJob, executors: number): Resources => plus(job.driver, job.executor, executors);
+const wantedBy = (job: QueuedJob): number =>
   Math.max(floorOf(job), Math.min(job.status.run?.wantedExecutors ?? 0, job.maxExecutors));
 
 /**
@@ -37,7 +37,7 @@ const wantedBy = (job: Applicant): number =>
  * even while its status does not say so yet.
  */
 export function judge(
-  jobs: readonly Applicant[],
+  jobs: readonly QueuedJob[],
   queues: Readonly<Record<string, QueueLimits>>,
   earlier: ReadonlyMap<string, Verdict>,
 ): Map<string, Verdict> {
@@ -69,14 +69,14 @@ export function judge(
   return verdicts;
 }
 
-function heldBy(job: Applicant, earlier: Verdict | undefined): Extract<Verdict, { kind: 'admit' }> | undefined {
+function heldBy(job: QueuedJob, earlier: Verdict | undefined): Extract<Verdict, { kind: 'admit' }> | undefined {
   const { run, attempt = 0 } = job.status;
   const admitted = earlier?.kind === 'admit' ? earlier : undefined;
   if (!run) return admitted?.attempt === attempt + 1 ? admitted : undefined;
   return { kind: 'admit', attempt, executors: Math.min(admitted?.executors ?? run.allowedExecutors, wantedBy(job)) };
 }
 
-function apply(job: Applicant, ledgers: ReadonlyMap<string, Ledger>, anEarlierJobIsStarting: boolean): Verdict {
+function apply(job: QueuedJob, ledgers: ReadonlyMap<string, Ledger>, anEarlierJobIsStarting: boolean): Verdict {
   const ledger = ledgers.get(job.queue);
   if (!ledger) {
     const message = `There is no queue ${job.queue}. Use one of ${[...ledgers.keys()].join(', ')}, or add it to the chart's values.`;
@@ -93,7 +93,7 @@ function apply(job: Applicant, ledgers: ReadonlyMap<string, Ledger>, anEarlierJo
  * A quota or the nodes may be tighter than the queue, so that drivers hold all the room and no executor fits. Of the
  * jobs that starve in the same place, all but the first give way. That is harmless, since none has run any code.
  */
-function thoseToYield(jobs: readonly Applicant[]): Applicant[] {
+function thoseToYield(jobs: readonly QueuedJob[]): QueuedJob[] {
   const places = new Set<string>();
   return jobs.filter(({ namespace, status }) => {
     if (!status.run?.starvedIn) return false;

@@ -18,7 +18,7 @@ import {
   type Stored,
   type Volume,
 } from '../../kubernetes/resources';
-import type { PodShape, ResolvedSpec } from '../resolved-spec';
+import type { PodSettings, ResolvedSpec } from '../resolved-spec';
 import { merge } from './merge';
 import { driverName, executorName, secretName } from './names';
 
@@ -50,7 +50,7 @@ export function buildExecutorPod(attempt: Attempt, slot: number): PodDraft {
 }
 
 /** What one pod counts for in its queue, sidecars included. */
-export function requestsOf(role: Role, shape: PodShape): Resources {
+export function requestsOf(role: Role, shape: PodSettings): Resources {
   const { containers, initContainers = [] } = customizablePod(role, shape).spec;
   const lasting = [...containers, ...initContainers.filter(({ restartPolicy }) => restartPolicy === 'Always')];
   // Kubernetes takes a limit for the request where there is none.
@@ -59,7 +59,7 @@ export function requestsOf(role: Role, shape: PodShape): Resources {
 }
 
 /** The part that templates may change. */
-function customizablePod(role: Role, { cpuRequest, memory, templates }: PodShape): PodDraft & { spec: PodSpec } {
+function customizablePod(role: Role, { cpuRequest, memory, templates }: PodSettings): PodDraft & { spec: PodSpec } {
   const spec: PodSpec = {
     automountServiceAccountToken: false,
     enableServiceLinks: false,

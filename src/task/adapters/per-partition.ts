@@ -1,32 +1,32 @@
-// Adapters for `mapPartitions`. Each function gets its partition's place, and then an iterator for each parent.
+// Adapters for `mapPartitions`. Each function gets its partition's position, and then an iterator for each parent.
 import { ChertError } from '../../core/errors';
-import type { Place } from '../../plan/operators';
-import { isPromise } from '../stream';
+import type { PartitionPosition } from '../../plan/operators';
+import { isPromise } from '../runtime/stream';
 
 export type Records<T = unknown> = IterableIterator<T>;
 
 export const PARTITION_ADAPTERS = {
-  withIndex: (f: (index: number, records: never) => unknown) => (place: Place, records: never) =>
-    f(place.index, records),
+  withIndex: (f: (index: number, records: never) => unknown) => (position: PartitionPosition, records: never) =>
+    f(position.index, records),
   /** The partition's one record is what the user said tells it from the others. */
   readSource:
     (read: (partition: never, index: number) => unknown) =>
-    ({ index }: Place, [partition]: Records<never>) =>
+    ({ index }: PartitionPosition, [partition]: Records<never>) =>
       read(partition, index),
-  glom: () => (_: Place, records: Records) => [[...records]],
+  glom: () => (_: PartitionPosition, records: Records) => [[...records]],
   /** Each run of `width` partitions shares a key. */
   keyByIndex:
     (width: number) =>
-    ({ index }: Place, records: Records) =>
+    ({ index }: PartitionPosition, records: Records) =>
       Array.from(records, (record) => [Math.floor(index / width), record]),
 
-  forItsEffects: (f: (records: never) => unknown) => (_: Place, records: never) => {
+  forItsEffects: (f: (records: never) => unknown) => (_: PartitionPosition, records: never) => {
     const result = f(records);
     return isPromise(result) ? result.then(() => []) : [];
   },
 
   zip: () =>
-    function* ({ index }: Place, left: Records, right: Records): Generator<unknown> {
+    function* ({ index }: PartitionPosition, left: Records, right: Records): Generator<unknown> {
       for (let count = 0; ; count++) {
         const [a, b] = [left.next(), right.next()];
         if (a.done && b.done) return;
@@ -39,7 +39,7 @@ export const PARTITION_ADAPTERS = {
     },
 
   uniqueIds: () =>
-    function* ({ index, count }: Place, records: Records): Generator<unknown> {
+    function* ({ index, count }: PartitionPosition, records: Records): Generator<unknown> {
       for (const record of records) {
         yield [record, index];
         index += count;
@@ -48,7 +48,7 @@ export const PARTITION_ADAPTERS = {
 
   /** From the size of every partition, in order, to `[partition, [first index, size]]`. */
   offsets: () =>
-    function* (_: Place, sizes: Records<[unknown, number]>): Generator<unknown> {
+    function* (_: PartitionPosition, sizes: Records<[unknown, number]>): Generator<unknown> {
       let [partition, offset] = [0, 0];
       for (const [, size] of sizes) {
         yield [partition++, [offset, size]];
@@ -57,12 +57,16 @@ export const PARTITION_ADAPTERS = {
     },
 
   indexes: () =>
-    function* (place: Place, records: Records, offsets: Records<[number, [number, number]]>): Generator<unknown> {
+    function* (
+      position: PartitionPosition,
+      records: Records,
+      offsets: Records<[number, [number, number]]>,
+    ): Generator<unknown> {
       const [[, [first, size]]] = offsets;
       let index = first;
       for (const record of records) yield [record, index++];
       if (index === first + size) return;
-      const message = `zipWithIndex counted ${size} records in partition ${place.index}, and then met ${index - first}.`;
+      const message = `zipWithIndex counted ${size} records in partition ${position.index}, and then met ${index - first}.`;
       throw new ChertError('BAD_RECORD', `${message} Cache or checkpoint an RDD that comes out differently each time.`);
     },
 };

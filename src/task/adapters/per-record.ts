@@ -2,9 +2,9 @@
 import { equalKeys } from '../../codec/key-equality';
 import { ChertError } from '../../core/errors';
 import { preview } from '../../core/preview';
-import { currentTask } from '../current-task';
-import { notAPair } from '../record-errors';
-import type { TaskScope } from '../task-scope';
+import { currentTask } from '../runtime/current-task';
+import { notAPair } from '../loops/record-errors';
+import type { TaskScope } from '../runtime/task-scope';
 
 type Unary = (value: never) => unknown;
 type Binary = (a: never, b: never) => unknown;

@@ -1,8 +1,8 @@
 // The adapter that sends a partition through another program, a line for each record.
 import { ChertError, messageOf } from '../../core/errors';
 import { createLogger } from '../../core/log';
-import type { Place } from '../../plan/operators';
-import { lineOf } from '../text-lines';
+import type { PartitionPosition } from '../../plan/operators';
+import { lineOf } from '../operators/text-lines';
 import type { Records } from './per-partition';
 
 const WRITE_CHARS = 1 << 16;
@@ -22,7 +22,7 @@ function* chunksOf(records: Records): Generator<string> {
 
 /** No shell is involved, so neither the command nor a record is ever interpreted. */
 export function pipe(argv: readonly string[], env: Readonly<Record<string, string>>, checkCode: boolean): unknown {
-  return async function* (_: Place, records: Records): AsyncGenerator<string> {
+  return async function* (_: PartitionPosition, records: Records): AsyncGenerator<string> {
     // Loaded here, as few jobs pipe and every thread loads the adapters.
     const { spawn } = process.getBuiltinModule('node:child_process');
     const { createInterface } = process.getBuiltinModule('node:readline');

@@ -2,12 +2,12 @@
 import { ChertError } from '../../core/errors';
 import { preview } from '../../core/preview';
 import { seededRandom } from '../../core/random';
-import type { Place } from '../../plan/operators';
-import { KeyTable } from '../key-table';
+import type { PartitionPosition } from '../../plan/operators';
+import { KeyTable } from '../tables/key-table';
 import type { Records } from './per-partition';
 import { keyOf } from './per-record';
 
-type Sampler = (place: Place, records: Records) => Iterable<unknown>;
+type Sampler = (position: PartitionPosition, records: Records) => Iterable<unknown>;
 
 /** How many times a record is drawn. With replacement that is Poisson-distributed: the arrivals within `fraction`. */
 function timesDrawn(random: () => number, withReplacement: boolean, fraction: number): number {

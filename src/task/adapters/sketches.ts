@@ -1,7 +1,7 @@
 // Adapters that sum a partition up in one array of counters.
 import { hashKey } from '../../codec/key-hash';
-import type { Place } from '../../plan/operators';
-import { notANumber } from '../record-errors';
+import type { PartitionPosition } from '../../plan/operators';
+import { notANumber } from '../loops/record-errors';
 import type { Records } from './per-partition';
 
 /** MurmurHash3's finalizer. A small integer is its own key hash, and HyperLogLog needs every bit to look random. */
@@ -13,7 +13,7 @@ function scramble(hash: number): number {
 
 export const SKETCH_ADAPTERS = {
   /** A bucket holds its lower edge, and the last holds both. What lies outside, and `NaN` and `null`, count nowhere. */
-  histogram: (edges: readonly number[]) => (_: Place, records: Records) => {
+  histogram: (edges: readonly number[]) => (_: PartitionPosition, records: Records) => {
     const counts = new Float64Array(edges.length - 1);
     for (const record of records) {
       const value = typeof record === 'number' ? record : record === null ? NaN : notANumber('histogram', record);
@@ -30,7 +30,7 @@ export const SKETCH_ADAPTERS = {
   },
 
   /** The least and the greatest, leaving out what a histogram leaves out. */
-  extremes: () => (_: Place, records: Records) => {
+  extremes: () => (_: PartitionPosition, records: Records) => {
     let [min, max] = [Infinity, -Infinity];
     for (const record of records) {
       if (record === null || Number.isNaN(record)) continue;
@@ -41,7 +41,7 @@ export const SKETCH_ADAPTERS = {
   },
 
   /** HyperLogLog's registers: for each, the longest run of leading zeros among the hashes that fell to it, plus 1. */
-  registers: (bits: number) => (_: Place, records: Records) => {
+  registers: (bits: number) => (_: PartitionPosition, records: Records) => {
     const registers = new Uint8Array(2 ** bits);
     for (const record of records) {
       const hash = scramble(hashKey(record) + 0x9e3779b9);

@@ -5,7 +5,7 @@ import { chmodSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import '../../io/no-proxy';
+import '../../io/systems/no-proxy';
 
 const CACHE = join(__dirname, '../../../.cache/data');
 const NOBODY = 65534;

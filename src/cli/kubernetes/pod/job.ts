@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { runJobFile, runPackedJob } from '../../../closure/job-file';
 import { createLogger } from '../../../core/log';
 import { resolveSettings, setSubmitted } from '../../../core/settings/settings';
-import { hasStoppedItsContext } from '../../../driver/kubernetes/in-pod';
+import { hasStoppedItsContext } from '../../../driver/providers/kubernetes/cluster-mode';
 import { CODE_FOLDER, type DriverLaunch, SCRATCH_FOLDER } from '../../../kubernetes/pod-contract';
 import { runJob } from '../../run-job';
 import { fetchCode } from './fetch-code';

@@ -1,0 +1,19 @@
+// Waits for an executor's server. Kubernetes says when the process has started; a readiness probe would add a second.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Credentials } from '../../../rpc/credentials';
+import { shakeHands } from '../../../rpc/handshake';
+
+const PATIENCE_MS = 60_000;
+const HANDSHAKE_MS = 10_000;
+
+export async function awaitListening(address: string, credentials: Credentials, signal: AbortSignal): Promise<void> {
+  const deadline = performance.now() + PATIENCE_MS;
+  for (let tries = 1; ; tries++) {
+    try {
+      return await shakeHands(address, credentials, HANDSHAKE_MS, signal);
+    } catch (error) {
+      if (performance.now() > deadline) throw error;
+    }
+    await sleep(Math.min(20 * tries, 500), undefined, { signal, ref: false });
+  }
+}

@@ -1,0 +1,39 @@
+// A logger's destination as a task sees it. What it is given goes to standard output, or to the driver's own destination.
+import { EventEmitter } from 'node:events';
+import { OUTPUT_TAG, type ShippedOutput } from '../../closure/graph/stand-ins';
+import { reviveWith } from '../../closure/shipping-hooks';
+import { currentTask } from './current-task';
+
+type Chunk = string | Uint8Array;
+
+class OutputHandle extends EventEmitter {
+  readonly writable = true;
+
+  constructor(private readonly send: (chunk: Chunk) => void) {
+    super();
+  }
+
+  write(chunk: Chunk, ...rest: unknown[]): boolean {
+    this.send(chunk);
+    this.flush(rest.at(-1));
+    return true;
+  }
+
+  /** Nothing is buffered here. */
+  flush(done?: unknown): void {
+    if (typeof done === 'function') process.nextTick(done);
+  }
+
+  flushSync(): void {}
+
+  /** The destination is the driver's to close. */
+  end(): void {}
+}
+
+reviveWith(OUTPUT_TAG, (data) => {
+  const output = data as ShippedOutput;
+  if ('descriptor' in output)
+    return new OutputHandle((chunk) => (output.descriptor === 1 ? process.stdout : process.stderr).write(chunk));
+  const host = currentTask()?.host;
+  return new OutputHandle((chunk) => host?.writeToDriver(output.id, chunk));
+});

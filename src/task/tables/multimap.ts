@@ -1,0 +1,44 @@
+// All the values of each key of a table, in the order they arrived. Grouping and joining are built on it.
+import type { PairBatch } from '../../codec/batch';
+import { estimateItems } from '../../codec/size-estimate';
+import { inBatches } from '../loops/batch-sizer';
+import { ColumnBuffer } from './column-buffer';
+import { type RowsByGroup, countingSort } from './counting-sort';
+import type { KeyTable } from './key-table';
+
+export class Multimap {
+  /** By row. */
+  readonly values = new ColumnBuffer();
+  private readonly slots = new ColumnBuffer();
+  private valueBytes = 0;
+
+  constructor(private readonly table: KeyTable) {}
+
+  add({ keys, values }: PairBatch): void {
+    this.slots.pushAll(this.table.slotsOf(keys));
+    this.values.pushAll(values);
+    this.valueBytes += estimateItems(values);
+  }
+
+  /** Without the table's, and with what `group` will add. */
+  bytes(): number {
+    return this.slots.bytes() + this.values.length * 4 + (this.values.numbers?.byteLength ?? this.valueBytes);
+  }
+
+  /** The rows of each slot. */
+  group(): RowsByGroup {
+    return countingSort(this.slots.slice(0, this.slots.length) as Int32Array, this.table.size);
+  }
+
+  /** Gives back the pairs as they came, to be spilled. */
+  *empty(): Generator<PairBatch> {
+    const { table, slots, values } = this;
+    yield* inBatches(values.length, (from, to) => [
+      table.keys.gather(new Uint32Array(slots.slice(from, to) as Int32Array)),
+      values.slice(from, to),
+    ]);
+    values.clear();
+    slots.clear();
+    this.valueBytes = 0;
+  }
+}
