@@ -57,7 +57,7 @@ async function main(): Promise<void> {
     allowPositionals: true,
   });
   const known = Object.values(SETS).flat();
-  const jobs = (positionals.length > 0 ? positionals : ['data']).flatMap((name) => SETS[name] ?? name);
+  const jobs = (positionals.length > 0 ? positionals : ['data', 'events']).flatMap((name) => SETS[name] ?? name);
   const [engines, scale] = [values.engines.split(','), Number(values.scale)];
   if (jobs.some((job) => !known.includes(job)))
     throw new Error(`Name some of ${[...Object.keys(SETS), ...known].join(', ')}.`);

@@ -78,17 +78,18 @@ function sparkSubmit(master: string, rest: (home: string) => readonly string[]):
 }
 
 function compileScala(home: string): string {
-  const [source, jar] = [join(ROOT, 'bench/spark/Jobs.scala'), join(CACHE, 'jobs.jar')];
-  if (existsSync(jar) && statSync(jar).mtimeMs > statSync(source).mtimeMs) return jar;
+  const sources = ['Jobs', 'Events', 'SecondForms'].map((name) => join(ROOT, `bench/spark/${name}.scala`));
+  const jar = join(CACHE, 'jobs.jar');
+  if (existsSync(jar) && sources.every((source) => statSync(jar).mtimeMs > statSync(source).mtimeMs)) return jar;
   const compiler = ['-cp', join(home, 'jars/*'), 'scala.tools.nsc.Main', '-usejavacp'];
-  execFileSync('java', [...compiler, '-d', jar, source], { stdio: 'inherit' });
+  execFileSync('java', [...compiler, '-d', jar, ...sources], { stdio: 'inherit' });
   return jar;
 }
 
 export const ENGINES: Record<string, Engine> = {
   chert: { jobs: Object.values(SETS).flat(), rounds: 2, command: chert },
   scala: {
-    jobs: [...SETS.data, ...SETS.overhead, ...SETS.reading],
+    jobs: Object.values(SETS).flat(),
     rounds: 2,
     command: (run) => sparkSubmit(run.master, (home) => ['--class', 'Jobs', compileScala(home), ...argumentsOf(run)]),
   },

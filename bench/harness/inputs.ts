@@ -3,6 +3,7 @@ import { appendFileSync, existsSync, mkdirSync, renameSync, rmSync } from 'node:
 import { join } from 'node:path';
 import { seededRandom } from '../../src/core/random';
 import { CACHE } from './engines';
+import { events, users } from './events';
 import { makeOrdersParquet, ordersCsv, ordersJson } from './orders';
 
 type Random = () => number;
@@ -62,6 +63,9 @@ const INPUTS: Record<string, Inputs> = {
   logs: { 'access.log': accessLog },
   sort: { 'lines.txt': lines },
   join: { 'customers.txt': customers, 'purchases.txt': purchases },
+  dedupe: { 'events.jsonl': events },
+  sessions: { 'events.jsonl': events },
+  enrich: { 'events.jsonl': events, 'users.jsonl': users },
   csv: { 'orders.csv': ordersCsv },
   'csv-schema': { 'orders.csv': ordersCsv },
   json: { 'orders.jsonl': ordersJson },

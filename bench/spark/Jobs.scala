@@ -120,11 +120,17 @@ object Jobs {
 
     case "csv" | "csv-schema" | "json" | "parquet" =>
       Reading.run(job, input)
+
+    case "dedupe" | "sessions" | "enrich" =>
+      Events.run(sc, job, input)
+
+    case _ =>
+      SecondForms.run(sc, job, input, output, scaled)
   }
 
   def main(args: Array[String]): Unit = {
     val Array(job, input, output, rounds, scale) = args
-    val sc = new SparkContext(new SparkConf().setAppName(job))
+    val sc = new SparkContext(new SparkConf().setAppName(job).registerKryoClasses(Events.Classes ++ SecondForms.Classes))
     for (_ <- 1 to rounds.toInt) {
       FileUtils.deleteQuietly(new File(output))
       val start = System.nanoTime()

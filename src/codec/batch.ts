@@ -13,6 +13,36 @@ export interface PairBatch {
   readonly kind: 'pairs';
   readonly keys: Column;
   readonly values: Column;
+  /** Set while the values are still encoded. Reading `values` decodes them all, and unsets it. */
+  readonly encoded?: EncodedRecords;
+}
+
+/** A column of records that can each be decoded alone. */
+export interface EncodedRecords {
+  /** Where each record starts. */
+  readonly starts: Int32Array;
+  all(): unknown[];
+  recordAt(start: number): unknown;
+  /** Brings a record into the processor's cache. The result is only there so that V8 keeps the load. */
+  touch(start: number): number;
+  /** Lets go of the frame that the records came in, and gives the bytes that they take from then on. */
+  retain(): number;
+}
+
+export class EncodedPairBatch implements PairBatch {
+  readonly kind = 'pairs';
+  private decoded: Column | undefined = undefined;
+
+  constructor(
+    readonly keys: Column,
+    public encoded: EncodedRecords | undefined,
+  ) {}
+
+  get values(): Column {
+    this.decoded ??= (this.encoded as EncodedRecords).all();
+    this.encoded = undefined;
+    return this.decoded;
+  }
 }
 
 export type Batch = RowBatch | PairBatch;

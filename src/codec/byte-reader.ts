@@ -8,7 +8,7 @@ export function corrupt(why: string): ChertError {
 
 export class ByteReader {
   private readonly bytes: Buffer;
-  private position = 0;
+  position = 0;
 
   constructor(bytes: Uint8Array) {
     const aligned = bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);

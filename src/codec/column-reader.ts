@@ -3,6 +3,7 @@ import type { Column } from './batch';
 import { type ByteReader, corrupt } from './byte-reader';
 import type { ClassTable } from './class-table';
 import { cutStrings } from './cut-strings';
+import { RowReader } from './row-reader';
 import { joinLists, joinObjects, joinTuples } from './shapes';
 import { ColumnTag } from './tags';
 import { ValueReader } from './value-reader';
@@ -32,10 +33,17 @@ export class ColumnReader {
     private readonly classes: ClassTable,
   ) {}
 
-  read(count: number): Column {
+  /** Leaves a column in the row encoding as it is. */
+  readLazily(count: number): Column | RowReader {
+    const tag: ColumnTag = this.input.byte();
+    return tag === ColumnTag.Rows ? this.rows(count) : this.read(count, tag);
+  }
+
+  read(count: number, tag: ColumnTag = this.input.byte()): Column {
     const { input } = this;
-    const tag: ColumnTag = input.byte();
     switch (tag) {
+      case ColumnTag.Rows:
+        return this.rows(count).all();
       case ColumnTag.Values: {
         const reader = new ValueReader(input, this.classes);
         return times(count, () => reader.record());
@@ -67,6 +75,10 @@ export class ColumnReader {
       default:
         throw corrupt(`a column has the unknown tag ${String(tag)}`);
     }
+  }
+
+  private rows(count: number): RowReader {
+    return new RowReader(this.input, count, this.classes, (general) => this.read(general));
   }
 
   private columns(width: number, count: number): Column[] {

@@ -1,12 +1,12 @@
-// Finds the shape that a column's values share and stores them by it, or in the general encoding if they share none.
+// Finds the shape that a column's values share and stores them by it. If they share none, it stores them as rows.
 import type { Column } from './batch';
 import type { ByteWriter } from './byte-writer';
 import { classFacts } from './class-facts';
 import { type ClassTable, prototypeOf } from './class-table';
 import { packed } from './columns';
 import { unlistedKeys } from './instance-keys';
-import { kindOf } from './object-kind';
-import { hidesState, rulesOf } from './rebuilding';
+import { hasNoHiddenState } from './object-shapes';
+import { RowWriter } from './row-writer';
 import { splitObjects, splitTuples } from './shapes';
 import { ColumnTag } from './tags';
 import { isPlainArray, ValueWriter } from './value-writer';
@@ -18,8 +18,6 @@ const MAX_NESTING = 5;
 const MAX_FLATTENED = 1 << 22;
 /** Fewer records than this don't pay for generating code. */
 const MIN_SHAPED = 4;
-/** Looking for unlisted fields costs more than storing a record, so plain objects of one shape are only sampled. */
-const PLAIN_SAMPLE_STEP = 32;
 /** Well under V8's longest string. */
 const MAX_JOINED_TEXT = 1 << 27;
 
@@ -31,10 +29,11 @@ export class ColumnWriter {
     private readonly classes: ClassTable,
   ) {}
 
-  write(column: Column): void {
+  /** With `asRows`, objects are stored as rows even if they share a shape. */
+  write(column: Column, asRows = false): void {
     const start = this.out.length;
     this.sawCycle = false;
-    this.column(column, 0);
+    if (!(asRows && holdsObjects(column) && this.rows(column))) this.column(column, 0);
     if (!this.sawCycle) return;
     // A cycle that was cut into columns would come back unrolled.
     this.out.length = start;
@@ -45,7 +44,17 @@ export class ColumnWriter {
     const start = this.out.length;
     if (column.length > 0 && this.shaped(column, depth)) return;
     this.out.length = start;
-    if (!this.nullable(column, depth)) this.values(column);
+    if (!this.nullable(column, depth) && !this.rows(column)) this.values(column);
+  }
+
+  /** Writes nothing if most of the values need the general encoding. */
+  private rows(column: Column): boolean {
+    if (column.length < MIN_SHAPED) return false;
+    this.out.byte(ColumnTag.Rows);
+    const general = new RowWriter(this.out, this.classes).write(column);
+    if (general) this.values(general);
+    else this.out.length--;
+    return general !== undefined;
   }
 
   /** Tries the shape of the first value. Each of these gives up, with `false`, at the first value that doesn't fit. */
@@ -157,17 +166,14 @@ export class ColumnWriter {
 
   private objects(column: Column, first: object, depth: number): boolean {
     const prototype = prototypeOf(first);
-    if (prototype === null || column.length < MIN_SHAPED || kindOf(first) !== 'Object') return false;
+    if (prototype === null || column.length < MIN_SHAPED) return false;
     const plain = prototype === Object.prototype;
-    // Left to the general encoding: another realm's plain objects, and names whose assignment could run a setter.
-    if (!plain && prototypeOf(prototype) === null) return false;
-    // And the instances that may be more than data in fields.
-    if (!plain && (rulesOf(prototype) || hidesState(first) || classFacts.stateMapsOf(prototype).length > 0))
-      return false;
+    if (!plain && !hasNoHiddenState(first)) return false;
     const keys = Object.keys(first);
+    // Assigning to a name that the prototype has could run a setter.
     if (keys.length === 0 || keys.length > MAX_OBJECT_WIDTH || keys.some((key) => key in prototype)) return false;
     const parts = splitObjects(column, keys, prototype);
-    if (!parts || hasUnlisted(column, keys.length, plain ? PLAIN_SAMPLE_STEP : 1)) return false;
+    if (!parts || hasUnlisted(column, keys.length)) return false;
     if (!plain && needsItsHolder(column, parts, prototype)) return false;
     this.out.byte(ColumnTag.Object);
     this.out.string(plain ? '' : this.classes.keyOf(prototype));
@@ -189,8 +195,16 @@ export class ColumnWriter {
   }
 }
 
-function hasUnlisted(objects: Column, listed: number, step: number): boolean {
-  for (let i = 0; i < objects.length; i += step) if (unlistedKeys(objects[i] as object, listed).length > 0) return true;
+/** Judges by the first value that is not null. Lists of numbers are left out, since columns store them far better. */
+function holdsObjects(column: Column): boolean {
+  if (!Array.isArray(column)) return false;
+  const first: unknown = column.find((value) => value !== null && value !== undefined);
+  if (Array.isArray(first)) return first.some((item) => typeof item !== 'number');
+  return typeof first === 'object' && !(first instanceof Date);
+}
+
+function hasUnlisted(objects: Column, listed: number): boolean {
+  for (let i = 0; i < objects.length; i++) if (unlistedKeys(objects[i] as object, listed).length > 0) return true;
   return false;
 }
 

@@ -2,12 +2,13 @@
 //
 //   u32 length of the whole frame, a multiple of 8 │ u32 CRC-32 of what follows │ u32 records │ u32 columns (1 or 2) │ columns
 import { crc32 } from 'node:zlib';
-import { type Batch, pairBatch, rowBatch, sizeOf } from './batch';
+import { type Batch, type Column, EncodedPairBatch, type PairBatch, pairBatch, rowBatch, sizeOf } from './batch';
 import { ByteReader, corrupt } from './byte-reader';
 import { ByteWriter } from './byte-writer';
 import type { ClassTable } from './class-table';
 import { ColumnReader } from './column-reader';
 import { ColumnWriter } from './column-writer';
+import { RowReader } from './row-reader';
 
 const HEADER = 16;
 const CHECKED_FROM = 8;
@@ -23,25 +24,28 @@ export class FrameCodec {
   constructor(private readonly classes: ClassTable) {}
 
   encode(batch: Batch): Uint8Array {
-    return new Uint8Array(this.encodeInScratch(batch));
+    return new Uint8Array(this.encodeInScratch(batch, false));
   }
 
-  /** Quicker for a small frame, which then shares its buffer with others, and so must not be posted to another thread. */
-  encodePooled(batch: Batch): Uint8Array {
-    return Buffer.from(this.encodeInScratch(batch));
+  /**
+   * For a shuffle or a spill, whose reader may hold the values for long: objects are stored as rows, which it can leave
+   * encoded. A small frame shares its buffer with others, and so must not be posted to another thread.
+   */
+  encodeForShuffle(batch: PairBatch): Uint8Array {
+    return Buffer.from(this.encodeInScratch(batch, true));
   }
 
-  private encodeInScratch(batch: Batch): Buffer {
+  private encodeInScratch(batch: Batch, valuesAsRows: boolean): Buffer {
     const out = this.scratch;
-    const columns = batch.kind === 'rows' ? [batch.rows] : [batch.keys, batch.values];
     out.length = HEADER;
     const writer = new ColumnWriter(out, this.classes);
-    for (const column of columns) writer.write(column);
+    writer.write(batch.kind === 'rows' ? batch.rows : batch.keys);
+    if (batch.kind === 'pairs') writer.write(batch.values, valuesAsRows);
     out.align();
     const frame = out.view();
     frame.writeUInt32LE(frame.length, 0);
     frame.writeUInt32LE(sizeOf(batch), 8);
-    frame.writeUInt32LE(columns.length, 12);
+    frame.writeUInt32LE(batch.kind === 'rows' ? 1 : 2, 12);
     frame.writeUInt32LE(crc32(frame.subarray(CHECKED_FROM)), 4);
     if (out.bytes.length > MAX_KEPT_SCRATCH) this.scratch = new ByteWriter();
     return frame;
@@ -54,7 +58,7 @@ export class FrameCodec {
       const count = uint32At(frame, 8);
       const reader = new ColumnReader(new ByteReader(frame.subarray(HEADER)), this.classes);
       const first = reader.read(count);
-      yield uint32At(frame, 12) === 1 ? rowBatch(first) : pairBatch(first, reader.read(count));
+      yield uint32At(frame, 12) === 1 ? rowBatch(first) : pairsOf(first, reader.readLazily(count));
     }
   }
 
@@ -68,6 +72,10 @@ export class FrameCodec {
     if (batch?.kind !== 'rows') throw corrupt('a value is missing');
     return batch.rows[0];
   }
+}
+
+function pairsOf(keys: Column, values: Column | RowReader): PairBatch {
+  return values instanceof RowReader ? new EncodedPairBatch(keys, values) : pairBatch(keys, values);
 }
 
 /** Folds a frame's own checksum into that of the run it joins. */

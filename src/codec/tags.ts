@@ -50,7 +50,36 @@ export enum ColumnTag {
   List,
   Object,
   Nullable,
+  /** The row encoding: see row-writer.ts. */
+  Rows,
 }
+
+/** The low bits of the word that starts a value in the row encoding. The other bits are its payload. */
+export enum RowTag {
+  /** The payload is an index into `CONSTANTS`. */
+  Constant,
+  /** The payload is the integer. */
+  SmallInteger,
+  /** The next word is the integer. */
+  Integer,
+  /** These three are followed by eight bytes, at the next even word. */
+  Float,
+  Date,
+  BigInt,
+  /** The payload is the length. The characters are the next ones of the column's text. */
+  String,
+  /** The payload is the number of the shape. The fields' values follow. */
+  Object,
+  /** The payload of these three is the length. The items follow as values, as bare words, or as aligned floats. */
+  List,
+  IntegerList,
+  FloatList,
+  /** The payload is an index among the records that are stored in the general encoding. */
+  General,
+}
+
+export const ROW_TAG_BITS = 4;
+export const CONSTANTS = [undefined, null, false, true] as const;
 
 export const VIEW_TYPES = [
   'Buffer',

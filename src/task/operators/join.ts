@@ -8,6 +8,7 @@ import { BatchSizer, MAX_BATCH_RECORDS } from '../loops/batch-sizer';
 import type { RowsByGroup } from '../tables/counting-sort';
 import { KeyTable } from '../tables/key-table';
 import { Multimap } from '../tables/multimap';
+import type { ValueBuffer } from '../tables/value-buffer';
 import type { PairStream } from '../loops/pipeline';
 import { MAX_SPILL_LEVEL, type PartitionedWriter, SPILL_BUCKETS, spillByHash } from './partitioned-writer';
 import { drain } from '../runtime/stream';
@@ -21,9 +22,10 @@ export interface JoinType {
 
 const NO_ROW = 2 ** 30;
 
-function gatherOrNull(column: Column, rows: Uint32Array): Column {
+function gatherOrNull(values: ValueBuffer, rows: Uint32Array): Column {
+  const present = values.gather(rows.filter((row) => row !== NO_ROW));
   const gathered = new Array<unknown>(rows.length);
-  for (let i = 0; i < rows.length; i++) gathered[i] = rows[i] === NO_ROW ? null : column[rows[i]];
+  for (let i = 0, next = 0; i < rows.length; i++) gathered[i] = rows[i] === NO_ROW ? null : present[next++];
   return gathered;
 }
 
@@ -91,8 +93,8 @@ class RightSide {
 
   private joined({ keys, values }: PairBatch, count: number): PairBatch {
     const [leftRows, rightRows] = [this.leftRows.subarray(0, count), this.rightRows.subarray(0, count)];
-    const { cells } = this.pairs.values;
-    const right = rightRows.includes(NO_ROW) ? gatherOrNull(cells, rightRows) : gather(cells, rightRows);
+    const held = this.pairs.values;
+    const right = rightRows.includes(NO_ROW) ? gatherOrNull(held, rightRows) : held.gather(rightRows);
     this.touched = prefetch(right);
     return pairBatch(gather(keys, leftRows), joinTuples([gather(values, leftRows), right], count));
   }

@@ -55,7 +55,7 @@ export class PartitionedWriter {
     for (let slice = 0; slice < slices; slice++) {
       for (let from = starts[slice]; from < starts[slice + 1]; from += MAX_BATCH_RECORDS) {
         const to = Math.min(from + MAX_BATCH_RECORDS, starts[slice + 1]);
-        this.writer.append(slice, this.scope.codec.encodePooled(pairBatch(keysAt(from, to), valuesAt(from, to))));
+        this.writer.append(slice, this.scope.codec.encodeForShuffle(pairBatch(keysAt(from, to), valuesAt(from, to))));
       }
     }
     for (const column of [keys, values, assigned]) column.clear();

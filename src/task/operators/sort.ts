@@ -1,5 +1,5 @@
 // Sorts a partition by key, keeping ties in order. What outgrows memory is spilled as sorted runs, which are then merged.
-import type { PairBatch } from '../../codec/batch';
+import { type PairBatch, pairBatch } from '../../codec/batch';
 import { prefetch } from '../../codec/columns';
 import { estimateItems } from '../../codec/size-estimate';
 import type { Block } from '../../storage/blocks';
@@ -11,6 +11,7 @@ import { sortedOrder } from '../tables/radix-sort';
 import { drain } from '../runtime/stream';
 import type { TaskScope } from '../runtime/task-scope';
 import { TextBuffer } from '../tables/text-buffer';
+import { ValueBuffer } from '../tables/value-buffer';
 
 /** The radix sort's four arrays. */
 const SORT_BYTES_PER_RECORD = 16;
@@ -21,8 +22,9 @@ export class SortBuffer {
   private readonly keys = new ColumnBuffer();
   /** Holds the values until the first batch that it can't; from then on `values` does. */
   private text: TextBuffer | undefined = new TextBuffer();
-  private readonly values = new ColumnBuffer();
-  bytes = 0;
+  private readonly values = new ValueBuffer();
+  /** Without what `values` takes. */
+  private ownBytes = 0;
   touched = 0;
 
   constructor(readonly ascending: boolean) {}
@@ -31,14 +33,21 @@ export class SortBuffer {
     return this.keys.length;
   }
 
-  add({ keys, values }: PairBatch): void {
-    this.keys.pushAll(keys);
-    if (this.text && !this.text.pushAll(values)) {
-      this.values.pushAll(this.text.gather(new Uint32Array(this.text.length).map((_, row) => row)));
+  get bytes(): number {
+    return this.ownBytes + this.values.bytes();
+  }
+
+  add(batch: PairBatch): void {
+    const { keys } = batch;
+    if (this.text && (batch.encoded || !this.text.pushAll(batch.values))) {
+      const strings = this.text.gather(new Uint32Array(this.text.length).map((_, row) => row));
+      this.values.add(pairBatch(strings, strings));
       this.text = undefined;
     }
-    if (!this.text) this.values.pushAll(values);
-    this.bytes += estimateItems(keys) + estimateItems(values) + keys.length * SORT_BYTES_PER_RECORD;
+    this.keys.pushAll(keys);
+    if (this.text) this.ownBytes += estimateItems(batch.values);
+    else this.values.add(batch);
+    this.ownBytes += estimateItems(keys) + keys.length * SORT_BYTES_PER_RECORD;
   }
 
   /** Gives the first `limit` pairs in order, and forgets all. */
@@ -53,7 +62,7 @@ export class SortBuffer {
     this.keys.clear();
     this.values.clear();
     this.text = new TextBuffer();
-    this.bytes = 0;
+    this.ownBytes = 0;
   }
 }
 

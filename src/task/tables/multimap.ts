@@ -1,28 +1,26 @@
 // All the values of each key of a table, in the order they arrived. Grouping and joining are built on it.
 import type { PairBatch } from '../../codec/batch';
-import { estimateItems } from '../../codec/size-estimate';
 import { inBatches } from '../loops/batch-sizer';
 import { ColumnBuffer } from './column-buffer';
 import { type RowsByGroup, countingSort } from './counting-sort';
 import type { KeyTable } from './key-table';
+import { ValueBuffer } from './value-buffer';
 
 export class Multimap {
   /** By row. */
-  readonly values = new ColumnBuffer();
+  readonly values = new ValueBuffer();
   private readonly slots = new ColumnBuffer();
-  private valueBytes = 0;
 
   constructor(private readonly table: KeyTable) {}
 
-  add({ keys, values }: PairBatch): void {
-    this.slots.pushAll(this.table.slotsOf(keys));
-    this.values.pushAll(values);
-    this.valueBytes += estimateItems(values);
+  add(batch: PairBatch): void {
+    this.slots.pushAll(this.table.slotsOf(batch.keys));
+    this.values.add(batch);
   }
 
   /** Without the table's, and with what `group` will add. */
   bytes(): number {
-    return this.slots.bytes() + this.values.length * 4 + (this.values.numbers?.byteLength ?? this.valueBytes);
+    return this.slots.bytes() + this.values.length * 4 + this.values.bytes();
   }
 
   /** The rows of each slot. */
@@ -39,6 +37,5 @@ export class Multimap {
     ]);
     values.clear();
     slots.clear();
-    this.valueBytes = 0;
   }
 }
