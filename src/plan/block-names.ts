@@ -1,4 +1,5 @@
-// The names of the blocks that executors hold. All blocks of one RDD or shuffle share a prefix, by which they are dropped.
+// The names of the blocks that executors hold. All blocks of one RDD or shuffle share a prefix, so that one message can
+// drop them all.
 
 /** Names one partition of one RDD, and the cached block that may hold it. */
 export function blockName(rdd: number, partition: number): string {
@@ -9,7 +10,7 @@ export function rddPrefix(rdd: number): string {
   return `rdd-${rdd}-`;
 }
 
-/** For a name or a prefix. */
+/** Whether a block name, or a prefix, belongs to a cached RDD. */
 export function isCached(name: string): boolean {
   return name.startsWith('rdd-');
 }

@@ -21,7 +21,7 @@ export function describeNode({ id, name, call, site, operator, partitionRule, re
 
 interface Line {
   readonly node: Lineage;
-  /** What stands to the left of this line, and to the left of those that follow in its stage. */
+  /** The text to the left of this line. `margin` is the text to the left of the later lines of the same stage. */
   readonly lead: string;
   readonly margin: string;
 }
@@ -44,7 +44,7 @@ export function debugString(root: Lineage, cachedPartitions: (node: Lineage) => 
     expanded.add(node);
     if (node.storage)
       lines.push(`${margin}    CachedPartitions: ${cachedPartitions(node)} of ${resolvedRdd(node).partitions}`);
-    // A bar goes on down the left for as long as an outer stage has lines to come.
+    // The vertical bar continues down the left while an outer stage still has lines to print.
     const outer = margin.replace(/\|\s*$/, '');
     const bar = pending.at(-1)?.margin === margin ? '| ' : '  ';
     for (const parent of [...node.parents].reverse()) {

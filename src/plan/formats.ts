@@ -1,7 +1,7 @@
 // How files are read and written, as plain data. api/data-options.ts describes each option to users.
 
 export interface Decoding {
-  /** Unless a byte-order mark says otherwise. UTF-8 by default. */
+  /** The default is UTF-8. A byte-order mark in the file overrides this option. */
   readonly encoding?: string;
   readonly invalidBytes: 'fail' | 'replace';
 }
@@ -10,11 +10,11 @@ export type OnMalformed = 'fail' | 'skip';
 export type CellType = 'string' | 'number' | 'bigint' | 'boolean' | 'date';
 export type DecimalMark = '.' | ',';
 
-/** What is left `undefined` is found from the start of each file. */
+/** An option that is left `undefined` is detected from the start of each file. */
 export interface CsvSyntax extends Decoding {
   readonly header?: boolean;
   readonly delimiter?: string;
-  /** Empty for none. */
+  /** An empty string turns quoting off. */
   readonly quote: string;
   readonly escape?: '"' | '\\';
   readonly skipLines?: number;
@@ -23,26 +23,29 @@ export interface CsvSyntax extends Decoding {
   readonly trim?: boolean;
   readonly multiline: boolean;
   readonly nullValues: readonly string[];
-  /** For files without a header. */
+  /** The column names, for files without a header. */
   readonly names?: readonly string[];
 }
 
 export interface CsvColumn {
-  /** `absent` leaves it out of the records. */
+  /** An `absent` column is left out of the records. */
   readonly type: CellType | 'absent';
-  /** If this is known, thousands may be grouped. Otherwise it is a point, and they may not. */
+  /**
+   * If the decimal mark is set, numbers may contain thousands separators. Otherwise the mark is a point, and separators
+   * are not allowed.
+   */
   readonly decimal?: DecimalMark;
 }
 
 export interface CsvReading {
   readonly kind: 'csv';
   readonly syntax: CsvSyntax;
-  /** Any other column is text. */
+  /** A column that is not listed here is read as text. */
   readonly columns: ReadonlyMap<string, CsvColumn>;
   readonly malformed: OnMalformed;
 }
 
-/** Gives a `RangeSurvey` for each range, in place of its records. */
+/** A pass that infers the schema of CSV files. It yields one `RangeSurvey` for each file range, instead of records. */
 export interface CsvSurveying {
   readonly kind: 'csvSurvey';
   readonly syntax: CsvSyntax;
@@ -68,7 +71,7 @@ export interface ParquetReading {
   readonly columns: readonly string[];
   readonly int64: 'bigint' | 'number';
   readonly timestamps: 'date' | 'bigint';
-  /** What to read the columns as that the files store in different ways. */
+  /** For each column whose type differs from file to file, the one type to read it as. */
   readonly commonTypes?: ReadonlyMap<string, NumericType>;
 }
 
@@ -80,7 +83,7 @@ export type Reading =
   | JsonReading
   | ParquetReading;
 
-/** The type of a Parquet column. `unknown` is that of one which has held only nulls so far. */
+/** The type of a Parquet column. A column is `unknown` while it has held only nulls. */
 export type ValueType =
   | { readonly kind: 'unknown' | 'string' | 'boolean' | 'binary' | 'date' }
   | { readonly kind: 'int32' | 'int64' | 'uint64' | 'float' | 'double' }
@@ -90,7 +93,7 @@ export type ValueType =
   | { readonly kind: 'map'; readonly key: ValueType; readonly value: ValueType }
   | { readonly kind: 'struct'; readonly fields: Columns };
 
-/** In order. The columns of a CSV file have no types, and are all `unknown`. */
+/** Column names and types, in column order. The columns of a CSV file have no types, so they are all `unknown`. */
 export type Columns = ReadonlyMap<string, ValueType>;
 
 export interface CsvWriting {
@@ -102,7 +105,7 @@ export interface CsvWriting {
   readonly guardFormulas: boolean;
   /** The columns that are known before the first record. */
   readonly columns: Columns;
-  /** Whether other fields are left out, and not added as columns. */
+  /** If true, a field that is not in `columns` is left out. Otherwise it becomes a new column. */
   readonly onlyThese: boolean;
 }
 
@@ -123,10 +126,10 @@ export type Writing =
 
 /** Where the tasks of one job write. */
 export interface Destination {
-  /** Where the files will be once they are published. */
+  /** The folder that holds the files once the job has committed. */
   readonly folder: string;
-  /** Where they wait until then, in a file system that has folders. */
+  /** The folder that holds the files until the job commits, in a file system that has folders. */
   readonly scratch: string;
-  /** Follows `part-00000` in each name. */
+  /** The text that follows `part-00000` in each file name. */
   readonly suffix: string;
 }

@@ -6,25 +6,34 @@ import type { Split } from './splits';
 import type { StorageLevel } from './storage-level';
 import type { Stores } from './stores';
 
-/** How an RDD's partitions come about. Working them out may list files or run a job, so it waits for the first action. */
+/**
+ * How to work out an RDD's partitions. Applying a rule may list files or run a job, so the driver waits for the first
+ * action.
+ */
 export type PartitionRule =
   | { readonly kind: 'splits'; readonly splits: readonly Split[] }
-  /** The splits come from asking a store. */
+  /** The splits are not known until `list` has been called, for example to list the files in a store. */
   | { readonly kind: 'listed'; readonly list: () => Promise<readonly Split[]> }
   /** Partition i comes from partition i of each parent. */
   | { readonly kind: 'oneToOne'; readonly keepsPartitioning: boolean }
-  /** The parent's pairs, each in the partition of its key. It takes a shuffle unless they are there already. */
+  /**
+   * Moves each of the parent's pairs to the partition of its key. This needs a shuffle, unless the parent is already
+   * partitioned that way.
+   */
   | {
       readonly kind: 'exchange';
       readonly request: PartitioningRequest;
       readonly preliminary?: boolean;
       readonly sectioned?: boolean;
     }
-  /** The parents' partitions one after another; side by side if all the parents are partitioned alike. */
+  /**
+   * The parents' partitions, one after another. If all the parents have the same partitioning, partition i instead
+   * holds partition i of every parent.
+   */
   | { readonly kind: 'union' }
   | { readonly kind: 'coalesce'; readonly partitions: number }
   | { readonly kind: 'cartesian' }
-  /** Each partition of the first parent, with the only partition of the second. */
+  /** Partition i reads partition i of the first parent, and the only partition of the second parent. */
   | { readonly kind: 'eachWithAll' };
 
 /** The partitioning that an exchange is asked for. */
@@ -32,9 +41,9 @@ export type PartitioningRequest =
   | { readonly kind: 'given'; readonly partitioning: Partitioning }
   /** Spark's default: a partitioning that one of `peers` already has, or else a hash. */
   | { readonly kind: 'default'; readonly peers: readonly Lineage[] }
-  /** Integer key i goes to partition i of as many as `peer` has. */
+  /** Integer key i goes to partition i. There are as many partitions as `peer` has. */
   | { readonly kind: 'byIndex'; readonly peer: Lineage }
-  /** For a number of partitions that is left to the default. */
+  /** The user gave no number of partitions, so `make` is called with the default number. `made` caches its result. */
   | { readonly kind: 'sized'; readonly make: (partitions: number) => Partitioning; made?: Partitioning };
 
 export interface PartitionInfo {
@@ -43,27 +52,27 @@ export interface PartitionInfo {
   readonly partitioning?: Partitioning;
 }
 
-/** A division, worked out. */
+/** An RDD's partitions, after the driver has applied its `PartitionRule`. */
 export interface ResolvedRdd extends PartitionInfo {
   readonly splits?: readonly Split[];
-  /** The stage that writes this RDD's shuffle, if it takes one. */
+  /** The map stage that writes the shuffle which this RDD reads, if it needs a shuffle. */
   readonly shuffle?: Stage;
 }
 
-/** The user's call that something came of, such as `reduceByKey`, and where it stands. */
+/** The API call that created an RDD or a stage, such as `reduceByKey`, and its position in the user's source. */
 export interface Origin {
   readonly call: string;
   readonly site: CallSite;
 }
 
 export interface Checkpoint {
-  /** A local checkpoint has none: it lives in the executors' caches. */
+  /** A local checkpoint has no folder, because it is stored in the executors' caches. */
   folder: string | undefined;
   readonly stores: Stores;
   done: boolean;
 }
 
-/** A checkpoint replaces the operator, the parents and the division. */
+/** One RDD in the lineage graph. A finished checkpoint replaces its operator, parents and partition rule. */
 export interface Lineage extends Origin {
   readonly id: number;
   operator: Operator;
@@ -73,7 +82,10 @@ export interface Lineage extends Origin {
   name?: string;
   storage?: StorageLevel;
   checkpoint?: Checkpoint;
-  /** Runs the jobs that look through a source's files before its first use, and settles its operator and splits. */
+  /**
+   * Runs the jobs that scan a source's files before its first use, such as CSV schema inference, and then sets the
+   * source's final operator and splits.
+   */
   survey?: (run: (root: Lineage) => Promise<unknown[]>) => Promise<void>;
 }
 
@@ -83,9 +95,12 @@ export interface Stage extends Origin {
   readonly root: Lineage;
   /** Set if the stage writes a shuffle. Otherwise its output goes to the driver. */
   readonly partitioning?: Partitioning;
-  /** Whether it computes records that another stage will compute again, so that its accumulator updates don't count. */
+  /** Whether another stage will compute the same records again. If so, this stage's accumulator updates are ignored. */
   readonly preliminary?: boolean;
-  /** Whether only a sort reads its shuffle, in the order of its range partitioning, so that it may write sections. */
+  /**
+   * Whether the shuffle is read only by a sort, in the order of its range partitioning. If so, the stage may split each
+   * partition into sections: see sections.ts.
+   */
   readonly sectioned?: boolean;
 }
 
@@ -109,7 +124,7 @@ export function hashed(partitions: number): PartitioningRequest {
   return { kind: 'given', partitioning: { kind: 'hash', partitions } };
 }
 
-/** The pairs whose keys give each range partitioning its bounds, until they have been sampled. */
+/** For each range partitioning that has no bounds yet, the pair RDD whose keys will be sampled to choose them. */
 export const rangeSources = new WeakMap<RangePartitioning, Lineage>();
 
 export function rangeOver(pairs: Lineage, partitions: number, ascending: boolean): RangePartitioning {
@@ -123,7 +138,10 @@ export function resolvedRdd(node: Lineage): ResolvedRdd {
   return node.resolved;
 }
 
-/** `root` and all that `next` reaches from it, each once and after what it reaches. No recursion: a lineage may be long. */
+/**
+ * Lists `root` and every node that `next` reaches from it, once each, with parents before their children. It uses no
+ * recursion, because a long lineage would overflow the stack.
+ */
 export function parentsFirst<T>(root: T, next: (node: T) => readonly T[]): T[] {
   const ordered: T[] = [];
   const seen = new Set([root]);

@@ -5,14 +5,15 @@ import type { StorageLevel } from './storage-level';
 import type { Stores } from './stores';
 
 /**
- * The functions that an operator calls. They are the captured values themselves, or else what the named adapter
- * (see task/adapters.ts) makes of them: that is how most operations are built from a few operators.
+ * The functions that an operator calls. Without an `adapter`, they are the captured values themselves. With one, the
+ * named adapter (see task/adapters/) builds them from the captured values. Adapters let a few operators implement most
+ * of the API.
  */
 export interface Code extends Closure {
   readonly adapter?: string;
 }
 
-/** An operation on one record at a time. A run of these is fused into one loop. */
+/** An operation on one record at a time. Consecutive steps are fused into one loop. */
 export type Step =
   | { readonly kind: 'map' | 'flatMap' | 'filter' | 'keyBy' | 'mapValues' | 'flatMapValues'; readonly code: Code }
   | { readonly kind: 'keys' | 'values' };
@@ -34,18 +35,23 @@ export function isStep(operator: Operator): operator is Step {
 
 export type Source =
   | { readonly kind: 'records' | 'range' }
-  /** The code holds what the format needs of the user's: classes, or an accumulator for skipped records. */
+  /** `code` carries the user's values that the format needs: classes, or an accumulator that counts skipped records. */
   | { readonly kind: 'read'; readonly format: Reading; readonly stores: Stores; readonly code: Code }
-  /** Each partition is `sections` slices of the shuffle in a row. */
+  /** Reads a shuffle. Each partition consists of `sections` consecutive slices of every map output. */
   | { readonly kind: 'shuffled'; readonly stage: number; readonly sections: number }
-  /** What is left of an RDD that a checkpoint has cut from its parents. Reaching it means that the checkpoint is lost. */
+  /**
+   * Replaces the operator of an RDD whose lineage a checkpoint has truncated. A task runs it only if the checkpoint is
+   * lost, and then fails with `remedy` in its message.
+   */
   | { readonly kind: 'cut'; readonly remedy: string };
 
 export type PerPartition =
-  /** The function gets a `Place` if `withPlace`, and then an iterator for each parent. */
+  /**
+   * The function's arguments are a `PartitionPosition`, if `withPosition` is set, and then an iterator for each parent.
+   */
   | { readonly kind: 'mapPartitions'; readonly code: Code; readonly withPosition: boolean; readonly mayWait: boolean }
   | { readonly kind: 'mapAsync'; readonly code: Code; readonly concurrency: number }
-  /** Keys the records 0, 1, 2… up to `partitions`, and round again. */
+  /** Gives successive records successive keys, wrapping round to 0 at `partitions`. */
   | { readonly kind: 'roundRobin'; readonly partitions: number }
   | { readonly kind: 'pass' | 'concat' | 'cartesian' };
 
@@ -55,7 +61,7 @@ export type ByKey =
       readonly kind: 'combine';
       /** `createCombiner`, `mergeValue` and `mergeCombiners`; a missing `createCombiner` keeps the first value. */
       readonly code: Code;
-      /** `partial` runs before an exchange, and may give a key more than once. `final` runs after it. */
+      /** `partial` is the map-side combine, which may emit a key more than once. `final` runs after the exchange. */
       readonly phase: 'partial' | 'final';
     }
   | { readonly kind: 'group' }
@@ -66,7 +72,7 @@ export type ByKey =
 export type Summary =
   | { readonly kind: 'count' | 'sum' | 'moments' }
   | { readonly kind: 'take' | 'sampleKeys'; readonly count: number }
-  /** The code is the merge, and then a function that gives the zero if there is one. */
+  /** `code` holds the merge function and, if there is a zero value, a function that returns it. */
   | { readonly kind: 'reduce'; readonly code: Code }
   | { readonly kind: 'foreach'; readonly code: Code }
   | { readonly kind: 'smallest'; readonly count: number; readonly ascending: boolean }
@@ -74,7 +80,7 @@ export type Summary =
 
 export type Operator = Step | Source | PerPartition | ByKey | Summary;
 
-/** A partition's index among those of its RDD. */
+/** A partition's index, and the number of partitions in its RDD. */
 export interface PartitionPosition {
   readonly index: number;
   readonly count: number;
@@ -82,7 +88,7 @@ export interface PartitionPosition {
 
 export interface PlanNode {
   readonly id: number;
-  /** The call that made it, such as `reduceByKey`, for messages. */
+  /** The API call that created the RDD, such as `reduceByKey`. Error messages quote it. */
   readonly call: string;
   readonly operator: Operator;
   readonly parents: readonly number[];
@@ -94,20 +100,26 @@ export interface PlanNode {
 export type Partitioning =
   | { readonly kind: 'hash'; readonly partitions: number }
   | RangePartitioning
-  /** The code gives a key's partition. */
+  /** `code` holds the function that returns a key's partition. */
   | { readonly kind: 'custom'; readonly partitions: number; readonly code: Code };
 
 export interface RangePartitioning {
   readonly kind: 'range';
   readonly partitions: number;
   readonly ascending: boolean;
-  /** In ascending order, and fewer than `partitions`. Set by sampling, before the first job that needs them. */
+  /**
+   * The keys that separate the partitions, in ascending order. There are fewer of them than `partitions`. The driver
+   * sets them by sampling, before the first job that needs them.
+   */
   bounds?: readonly unknown[];
-  /** Set with `bounds` if the partitions are large: a finer partitioning, which cuts each into as many. See sections.ts. */
+  /**
+   * A finer partitioning, which cuts every partition into the same number of sections. The driver sets it together with
+   * `bounds`, if the partitions are large. See sections.ts.
+   */
   sections?: RangePartitioning;
 }
 
-/** What all tasks of a stage share. Sent once to each thread. */
+/** What all tasks of a stage share. Each task thread receives it once. */
 export interface StagePlan {
   /** The call that asked for the shuffle or the result. */
   readonly call: string;

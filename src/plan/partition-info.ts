@@ -1,12 +1,12 @@
-// How many partitions an RDD has, how its keys lie in them, and which partitions of its parents each one reads.
+// Works out how many partitions an RDD has, how it is partitioned, and which parent partitions each partition reads.
 import { ChertError } from '../core/errors';
 import { MAX_PARTITIONS } from '../core/limits';
 import { resolvedRdd, type Lineage, parentsFirst, type PartitionInfo, type PartitioningRequest } from './lineage';
 import type { Partitioning } from './operators';
 import { defaultPartitioning, samePartitioning } from './partitioning';
-import { type Part, sliceBounds } from './splits';
+import { type ParentPartition, sliceBounds } from './splits';
 
-/** The RDDs whose shapes decide this one's. */
+/** The RDDs whose partitions must be known before this RDD's partitions can be worked out. */
 export function partitionsDependOn({ parents, partitionRule }: Lineage): readonly Lineage[] {
   const request = partitionRule.kind === 'exchange' ? partitionRule.request : undefined;
   return [
@@ -27,7 +27,7 @@ export function partitionInfoOf(
   throw new ChertError('LIMIT_EXCEEDED', message);
 }
 
-/** The shape as far as it is known without listing files. */
+/** An RDD's number of partitions and its partitioning, as far as they can be known without listing files. */
 export function predictPartitions(root: Lineage, parallelism: number | undefined): PartitionInfo {
   const predicted = new Map<Lineage, PartitionInfo>();
   const known = (node: Lineage): PartitionInfo => node.resolved ?? (predicted.get(node) as PartitionInfo);
@@ -101,8 +101,8 @@ function unequalCounts({ call, site }: Lineage, parents: readonly PartitionInfo[
   return new ChertError('BAD_ARGUMENT', `${message} Use zipWithIndex and join instead.`);
 }
 
-/** The partitions of its parents that `partition` reads, or `undefined` if it is that same partition of each. */
-export function partsOf(node: Lineage, partition: number): Part[] | undefined {
+/** The parent partitions that `partition` reads. Returns `undefined` if it reads the same index from every parent. */
+export function parentPartitionsOf(node: Lineage, partition: number): ParentPartition[] | undefined {
   const count = (parent: number): number => resolvedRdd(node.parents[parent]).partitions;
   switch (node.partitionRule.kind) {
     case 'union': {

@@ -21,7 +21,7 @@ function byRange({ bounds = [], ascending }: RangePartitioning): Assign {
   return (keys) => (ascending ? finder.ranksOf(keys) : finder.ranksOf(keys).map((rank) => bounds.length - rank));
 }
 
-// A loop each, so that V8 inlines each one's function.
+// `byHash` and `byRemainder` each have their own loop, so that V8 can inline the function that the loop calls.
 function byHash(keys: Column, partitions: number): Int32Array {
   const assigned = new Int32Array(keys.length);
   for (let i = 0; i < assigned.length; i++) assigned[i] = hashPartition(keys[i], partitions);
@@ -49,7 +49,10 @@ function remainderOf(hash: number, partitions: number): number {
   return remainder < 0 ? remainder + partitions : remainder;
 }
 
-/** Whether both are known to put every key in the same place. Users' partitioners are compared by code and captured values. */
+/**
+ * Whether both partitionings are known to put every key in the same partition. Custom partitioners are compared by
+ * their code and captured values.
+ */
 export function samePartitioning(a: Partitioning | undefined, b: Partitioning | undefined): boolean {
   if (!a || !b || a.partitions !== b.partitions) return false;
   return a.kind === 'range' ? a === b : equalKeys(a, b);
@@ -65,7 +68,7 @@ export function defaultPartitioning(peers: readonly PartitionInfo[], parallelism
   return reusable ? existing : { kind: 'hash', partitions };
 }
 
-/** Keys drawn evenly from a partition of `count` records, which take about `bytes` on a heap. */
+/** Keys sampled uniformly from one partition. The partition has `count` records, which take about `bytes` of heap. */
 export interface KeySample {
   readonly count: number;
   readonly bytes: number;

@@ -2,8 +2,11 @@
 import type { Column } from '../codec/batch';
 import { compareKeys } from '../codec/key-order';
 
-/** A code unit plus 1, so that the end of a string sorts first. Three of them fit in a float. */
-const UNIT = 2 ** 17;
+/**
+ * The base in which a prefix is encoded as a number. Each digit is a UTF-16 code unit plus 1, so that the end of a
+ * string (0) sorts first. Three such digits fit exactly in a double.
+ */
+const PREFIX_BASE = 2 ** 17;
 
 export function boundsBelow(bounds: readonly unknown[], key: unknown): number {
   let low = 0;
@@ -15,38 +18,43 @@ export function boundsBelow(bounds: readonly unknown[], key: unknown): number {
   return low;
 }
 
-/** `boundsBelow` for columns. Most strings are placed by their first letters, in a search that has no branch to mispredict. */
+/**
+ * Computes `boundsBelow` for a whole column of keys. For most strings the first three characters decide the answer, and
+ * the search over those has no branch for the processor to mispredict.
+ */
 export class RangeFinder {
-  /** Of each bound, and then infinities up to a power of two. Unset unless all the bounds are strings. */
-  private readonly fronts: Float64Array | undefined;
+  /**
+   * The encoded prefix of each bound, padded with `Infinity` to a power of two. Set only if every bound is a string.
+   */
+  private readonly prefixes: Float64Array | undefined;
 
   constructor(private readonly bounds: readonly unknown[]) {
     if (!bounds.every((bound) => typeof bound === 'string')) return;
-    this.fronts = new Float64Array(2 ** (32 - Math.clz32(bounds.length))).fill(Infinity);
-    this.fronts.set(bounds.map(frontOf));
+    this.prefixes = new Float64Array(2 ** (32 - Math.clz32(bounds.length))).fill(Infinity);
+    this.prefixes.set(bounds.map(encodePrefix));
   }
 
   ranksOf(keys: Column): Int32Array {
-    const { bounds, fronts } = this;
+    const { bounds, prefixes } = this;
     const ranks = new Int32Array(keys.length);
     for (let i = 0; i < ranks.length; i++) {
       const key = keys[i];
-      const rank = fronts && typeof key === 'string' ? frontsBelow(fronts, frontOf(key)) : -1;
+      const rank = prefixes && typeof key === 'string' ? prefixesBelow(prefixes, encodePrefix(key)) : -1;
       ranks[i] = rank < 0 ? boundsBelow(bounds, key) : rank;
     }
     return ranks;
   }
 }
 
-function frontOf(text: string): number {
-  let front = 0;
-  for (let at = 0; at < 3; at++) front = front * UNIT + (at < text.length ? text.charCodeAt(at) + 1 : 0);
-  return front;
+function encodePrefix(text: string): number {
+  let prefix = 0;
+  for (let at = 0; at < 3; at++) prefix = prefix * PREFIX_BASE + (at < text.length ? text.charCodeAt(at) + 1 : 0);
+  return prefix;
 }
 
-/** -1 if one of them is equal. */
-function frontsBelow(fronts: Float64Array, front: number): number {
+/** Counts the prefixes below `prefix`. Returns -1 if one equals it, because the whole strings must then be compared. */
+function prefixesBelow(prefixes: Float64Array, prefix: number): number {
   let low = 0;
-  for (let step = fronts.length >> 1; step > 0; step >>= 1) low += step & -Number(fronts[low + step - 1] < front);
-  return fronts[low] === front ? -1 : low;
+  for (let step = prefixes.length >> 1; step > 0; step >>= 1) low += step & -Number(prefixes[low + step - 1] < prefix);
+  return prefixes[low] === prefix ? -1 : low;
 }

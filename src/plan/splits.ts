@@ -6,15 +6,18 @@ import type { Stores } from './stores';
 export interface FileEntry {
   readonly path: string;
   readonly size: number;
-  /** What its file system knows these contents by, so that a read notices when they have been replaced. */
+  /** The file system's identifier for these contents. A read uses it to notice that the file has been replaced. */
   readonly version?: string;
-  /** Where the version also changes when a file only grows, these show that its old bytes are still there. */
+  /**
+   * On some file systems, appending to a file also changes its version. These checksums let a read confirm that the
+   * listed bytes are still the same.
+   */
   readonly samples?: readonly Sample[];
-  /** Set if it can be read only from its start. Its size may then be unknown, and given as 0. */
+  /** Set if the file can be read only from its start. Its size may then be unknown, and given as 0. */
   readonly sequential?: boolean;
-  /** Set if it was added to the job under this name, so that each executor has a copy of its own. */
+  /** Set if the file was added to the job under this name. Each executor then reads its own copy. */
   readonly addedAs?: string;
-  /** The columns that the `key=value` folders above it give to each of its records. */
+  /** The column values that the file's `key=value` parent folders add to each of its records. */
   readonly constants?: ReadonlyMap<string, unknown>;
 }
 
@@ -25,7 +28,7 @@ export interface Sample {
   readonly checksum: number;
 }
 
-/** The records of a file that start at these bytes. For Parquet, the bounds count row groups. */
+/** The records of a file that start between byte `start` and byte `end`. For Parquet, the bounds count row groups. */
 export interface FileRange extends FileEntry {
   readonly start: number;
   readonly end: number;
@@ -36,22 +39,22 @@ export interface CheckpointFolder {
   readonly stores: Stores;
 }
 
-/** A partition of the parent at this index. */
-export interface Part {
+/** One partition of one parent. `parent` is an index into the RDD's list of parents. */
+export interface ParentPartition {
   readonly parent: number;
   readonly partition: number;
 }
 
-/** What differs from task to task of a stage. */
+/** The inputs that differ between the tasks of one stage. */
 export interface TaskInputs {
-  /** For each partition that has one, under its `blockName`. */
+  /** The split of each partition that has one, keyed by the partition's `blockName`. */
   readonly splits: ReadonlyMap<string, Split>;
   /** The folder of each RDD that is, or is being, checkpointed. */
   readonly checkpoints: ReadonlyMap<number, CheckpointFolder>;
 }
 
 export type Split =
-  | { readonly kind: 'parts'; readonly parts: readonly Part[] }
+  | { readonly kind: 'parts'; readonly parts: readonly ParentPartition[] }
   | { readonly kind: 'records'; readonly frames: readonly Uint8Array[]; readonly hosts?: readonly string[] }
   | {
       readonly kind: 'range';
@@ -70,7 +73,10 @@ export interface FileSplit {
 }
 
 const MAX_SPLIT_BYTES = 128 * 2 ** 20;
-/** What opening a file costs, in bytes read. It keeps thousands of empty files out of one partition. */
+/**
+ * The cost of opening a file, expressed in bytes read. Counting it keeps thousands of empty files from landing in one
+ * partition.
+ */
 const OPEN_COST = 4096;
 
 /** The indexes `[from, to)` that slice `index` of `slices` takes from `count` items, as in Spark. */
@@ -84,8 +90,8 @@ export function wholeFile(file: FileEntry): FileRange {
 }
 
 /**
- * Lays the files end to end and cuts them into equal splits: a large file gives several, and small files share one.
- * A file that must stay whole goes where its middle falls.
+ * Treats the files as one sequence of bytes, and cuts it into equal splits. A large file gives several splits, and
+ * small files share one. A file that can't be cut goes to the split that contains its midpoint.
  */
 export function splitFiles(
   files: readonly FileEntry[],
@@ -94,7 +100,7 @@ export function splitFiles(
 ): FileSplit[] {
   const total = files.reduce((sum, file) => sum + OPEN_COST + file.size, -OPEN_COST);
   const count = Math.max(minPartitions, Math.ceil(total / MAX_SPLIT_BYTES));
-  // With no more files than splits, no file need share one.
+  // If no file can be cut and there are enough splits, each file gets its own.
   if (files.length > 0 && files.length <= count && files.every(staysWhole))
     return files.map((file) => ({ kind: 'files', ranges: [wholeFile(file)] }));
   const splits = Array.from({ length: count }, () => ({ kind: 'files' as const, ranges: [] as FileRange[] }));

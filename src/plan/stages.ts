@@ -2,7 +2,7 @@
 import { blockName } from './block-names';
 import { resolvedRdd, type Lineage, parentsFirst, type Stage } from './lineage';
 import type { Partitioning, PlanNode, StagePlan } from './operators';
-import { partsOf } from './partition-info';
+import { parentPartitionsOf } from './partition-info';
 import type { CheckpointFolder, Split, TaskInputs } from './splits';
 
 function parentsInStage(node: Lineage): readonly Lineage[] {
@@ -28,7 +28,7 @@ export function planStage(stage: Stage): StagePlan {
         ? {
             kind: 'shuffled',
             stage: shuffle.id,
-            sections: (writtenBy(shuffle) as Partitioning).partitions / partitions,
+            sections: (outputPartitioning(shuffle) as Partitioning).partitions / partitions,
           }
         : node.operator,
       parents: parentsInStage(node).map((parent) => parent.id),
@@ -36,14 +36,17 @@ export function planStage(stage: Stage): StagePlan {
       storage: node.storage,
     };
   });
-  return { call: stage.call, nodes, partitioning: writtenBy(stage) };
+  return { call: stage.call, nodes, partitioning: outputPartitioning(stage) };
 }
 
-function writtenBy({ partitioning, sectioned }: Stage): Partitioning | undefined {
+function outputPartitioning({ partitioning, sectioned }: Stage): Partitioning | undefined {
   return (sectioned && partitioning?.kind === 'range' && partitioning.sections) || partitioning;
 }
 
-/** `blocks` are the cached blocks that the task would use, the one that saves most work first. */
+/**
+ * Collects one task's inputs. `blocks` names the cached blocks that the task could use, starting with the block that
+ * would save the most work.
+ */
 export function inputsOf(stage: Stage, partition: number): { inputs: TaskInputs; blocks: string[] } {
   const splits = new Map<string, Split>();
   const checkpoints = new Map<number, CheckpointFolder>();
@@ -51,7 +54,7 @@ export function inputsOf(stage: Stage, partition: number): { inputs: TaskInputs;
   const reached = new Map([[blockName(stage.root.id, partition), { node: stage.root, index: partition }]]);
   for (const [name, { node, index }] of reached) {
     const parents = parentsInStage(node);
-    const parts = parents.length > 0 ? partsOf(node, index) : undefined;
+    const parts = parents.length > 0 ? parentPartitionsOf(node, index) : undefined;
     const split: Split | undefined = parts ? { kind: 'parts', parts } : resolvedRdd(node).splits?.[index];
     if (split) splits.set(name, split);
     if (node.storage) blocks.push(name);
@@ -71,7 +74,7 @@ export function hasHosts(stage: Stage): boolean {
   return nodesOf(stage).some((node) => resolvedRdd(node).splits?.some((split) => hostsIn(split).length > 0));
 }
 
-/** The machines that hold the first of a task's inputs that is known to be anywhere. */
+/** A task's preferred hosts: the machines that hold its first input whose location is known. */
 export function hostsOf(stage: Stage, partition: number): readonly string[] {
   return Array.from(inputsOf(stage, partition).inputs.splits.values(), hostsIn).find(({ length }) => length > 0) ?? [];
 }

@@ -4,7 +4,7 @@ export interface StorageLevel {
   readonly name: string;
   readonly useMemory: boolean;
   readonly useDisk: boolean;
-  /** On how many executors. */
+  /** The number of executors that keep a copy of each partition. */
   readonly replication: number;
 }
 
@@ -13,7 +13,7 @@ function level(name: string): StorageLevel {
   return Object.freeze({ name, useMemory, useDisk, replication: name.endsWith('_2') ? 2 : 1 });
 }
 
-/** Partitions are always stored as compact columns, so each `_SER` level does the same as its plain one. */
+/** Partitions are always stored as compact columns, so each `_SER` level behaves like the level without `_SER`. */
 export const StorageLevel = Object.freeze({
   NONE: level('NONE'),
   MEMORY_ONLY: level('MEMORY_ONLY'),

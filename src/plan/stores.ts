@@ -1,4 +1,5 @@
-// What the driver and its tasks need to reach users' files. It travels in plans, so all of them reach the same stores.
+// The settings that the driver and its tasks need to reach users' files. Plans carry them, so that every task uses the
+// same settings as the driver.
 import { userInfo } from 'node:os';
 import { ChertError } from '../core/errors';
 import type { Settings } from '../core/settings/settings';
@@ -26,6 +27,6 @@ function hadoopUser(): string {
   try {
     return process.env.HADOOP_USER_NAME ?? userInfo().username;
   } catch {
-    return 'chert'; // A container may run as a number that has no name.
+    return 'chert'; // A container may run under a user id that has no name.
   }
 }

@@ -1,4 +1,5 @@
-// An adapter makes an operator's functions out of what a call captured. With them, a few operators give the whole API.
+// An adapter builds an operator's functions from the values that an API call captured. Adapters let a few operators
+// implement the whole API.
 import { PARTITION_ADAPTERS } from './per-partition';
 import { RECORD_ADAPTERS } from './per-record';
 import { pipe } from './pipe';

@@ -8,13 +8,13 @@ export type Records<T = unknown> = IterableIterator<T>;
 export const PARTITION_ADAPTERS = {
   withIndex: (f: (index: number, records: never) => unknown) => (position: PartitionPosition, records: never) =>
     f(position.index, records),
-  /** The partition's one record is what the user said tells it from the others. */
+  /** For a custom source. The partition's only record is the user's description of it, which is passed to `read`. */
   readSource:
     (read: (partition: never, index: number) => unknown) =>
     ({ index }: PartitionPosition, [partition]: Records<never>) =>
       read(partition, index),
   glom: () => (_: PartitionPosition, records: Records) => [[...records]],
-  /** Each run of `width` partitions shares a key. */
+  /** Gives all the records of `width` consecutive partitions the same key. */
   keyByIndex:
     (width: number) =>
     ({ index }: PartitionPosition, records: Records) =>
@@ -46,7 +46,7 @@ export const PARTITION_ADAPTERS = {
       }
     },
 
-  /** From the size of every partition, in order, to `[partition, [first index, size]]`. */
+  /** Takes the size of every partition, in order, and yields `[partition, [first index, size]]` for each. */
   offsets: () =>
     function* (_: PartitionPosition, sizes: Records<[unknown, number]>): Generator<unknown> {
       let [partition, offset] = [0, 0];

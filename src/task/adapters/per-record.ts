@@ -11,7 +11,7 @@ type Binary = (a: never, b: never) => unknown;
 
 const isPrimitive = (value: unknown): boolean => value === null || typeof value !== 'object';
 
-/** Gives a function that makes a new copy of `zero` each time, with its classes. */
+/** Returns a function that makes a new copy of `zero` on each call. Class instances keep their classes. */
 function copier(zero: unknown): () => unknown {
   if (isPrimitive(zero)) return () => zero;
   if (Array.isArray(zero) && zero.every(isPrimitive)) return () => zero.slice() as unknown;
@@ -33,7 +33,7 @@ export const RECORD_ADAPTERS = {
   pairWith: (value: unknown) => (record: unknown) => [record, value],
   ofKey: (call: string, f: Unary) => (pair: unknown) => f(keyOf(call, pair) as never),
   hasKey: (call: string, key: unknown) => (pair: unknown) => equalKeys(keyOf(call, pair), key),
-  /** For the pairs of a left outer join. */
+  /** Whether a pair from a left outer join had no match on the right. */
   isUnmatched: () => (pair: [unknown, [unknown, unknown]]) => pair[1][1] === null,
   firstElement: () => (value: unknown[]) => value[0],
 

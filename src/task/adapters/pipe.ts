@@ -23,7 +23,7 @@ function* chunksOf(records: Records): Generator<string> {
 /** No shell is involved, so neither the command nor a record is ever interpreted. */
 export function pipe(argv: readonly string[], env: Readonly<Record<string, string>>, checkCode: boolean): unknown {
   return async function* (_: PartitionPosition, records: Records): AsyncGenerator<string> {
-    // Loaded here, as few jobs pipe and every thread loads the adapters.
+    // These modules are loaded on first use, because every thread loads the adapters but few jobs call `pipe`.
     const { spawn } = process.getBuiltinModule('node:child_process');
     const { createInterface } = process.getBuiltinModule('node:readline');
     const { pipeline } = process.getBuiltinModule('node:stream/promises');
@@ -34,16 +34,17 @@ export function pipe(argv: readonly string[], env: Readonly<Record<string, strin
     const ended = new Promise<string | number | Error>((resolve) => {
       child.on('error', resolve).on('close', (code, signal) => resolve(signal ?? code ?? 0));
     });
-    // A program may stop reading, as `head` does. An error in the records themselves fails the task in any case.
+    // A write error is ignored, because a program may stop reading early, as `head` does. An error from computing the
+    // records still fails the task, through `TaskScope.inputFailure`.
     const fed = pipeline(chunksOf(records), child.stdin).catch(() => child.stdin.destroy());
     try {
       yield* createInterface({ input: child.stdout, crlfDelay: Infinity });
       const outcome = await ended;
       if (outcome instanceof Error)
         throw new ChertError('TASK_FAILED', `pipe can't run ${argv[0]}: ${messageOf(outcome)}`);
-      const complaint = `pipe: ${argv[0]} ended with ${outcome}.`;
-      if (typeof outcome === 'string' || (outcome !== 0 && checkCode)) throw new ChertError('TASK_FAILED', complaint);
-      if (outcome !== 0) log.warn(`${complaint} Pass checkCode to make that an error.`);
+      const message = `pipe: ${argv[0]} ended with ${outcome}.`;
+      if (typeof outcome === 'string' || (outcome !== 0 && checkCode)) throw new ChertError('TASK_FAILED', message);
+      if (outcome !== 0) log.warn(`${message} Pass checkCode to make that an error.`);
     } finally {
       child.kill('SIGKILL');
       await fed;

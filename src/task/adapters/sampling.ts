@@ -9,7 +9,10 @@ import { keyOf } from './per-record';
 
 type Sampler = (position: PartitionPosition, records: Records) => Iterable<unknown>;
 
-/** How many times a record is drawn. With replacement that is Poisson-distributed: the arrivals within `fraction`. */
+/**
+ * How many times to draw one record. With replacement, the count is Poisson-distributed with mean `fraction`: it counts
+ * the exponentially spaced arrivals within that interval.
+ */
 function timesDrawn(random: () => number, withReplacement: boolean, fraction: number): number {
   if (!withReplacement) return random() < fraction ? 1 : 0;
   let times = 0;
@@ -43,7 +46,10 @@ export const SAMPLING_ADAPTERS = {
     });
   },
 
-  /** Splits with one seed and ranges that don't overlap share no record. */
+  /**
+   * Keeps the records whose random draw is in `[low, high)`. Two samples with the same seed and disjoint ranges share
+   * no record.
+   */
   drawBetween: (low: number, high: number, seed: number): Sampler =>
     function* ({ index }, records) {
       const random = seededRandom(seed, index);
@@ -59,7 +65,10 @@ export const SAMPLING_ADAPTERS = {
       for (const record of records) yield [random() + random() / 2 ** 32, record];
     },
 
-  /** Gives `[position, record]` for the wanted positions in the whole RDD, whose partitions begin at `starts`. */
+  /**
+   * Yields `[position, record]` for each wanted position. Positions count through the whole RDD, and `starts` holds the
+   * position of each partition's first record.
+   */
   pick: (starts: readonly number[], wanted: ReadonlySet<number>): Sampler =>
     function* ({ index }, records) {
       let position = starts[index];

@@ -1,4 +1,4 @@
-// Adapters that sum a partition up in one array of counters.
+// Adapters that summarise a partition as one small array, such as the counts of a histogram.
 import { hashKey } from '../../codec/key-hash';
 import type { PartitionPosition } from '../../plan/operators';
 import { notANumber } from '../loops/record-errors';
@@ -12,7 +12,10 @@ function scramble(hash: number): number {
 }
 
 export const SKETCH_ADAPTERS = {
-  /** A bucket holds its lower edge, and the last holds both. What lies outside, and `NaN` and `null`, count nowhere. */
+  /**
+   * Each bucket includes its lower edge, and the last bucket also includes its upper edge. Values outside the edges,
+   * `NaN` and `null` are not counted.
+   */
   histogram: (edges: readonly number[]) => (_: PartitionPosition, records: Records) => {
     const counts = new Float64Array(edges.length - 1);
     for (const record of records) {
@@ -29,7 +32,7 @@ export const SKETCH_ADAPTERS = {
     return [counts];
   },
 
-  /** The least and the greatest, leaving out what a histogram leaves out. */
+  /** The partition's minimum and maximum. Like `histogram`, it ignores `NaN` and `null`. */
   extremes: () => (_: PartitionPosition, records: Records) => {
     let [min, max] = [Infinity, -Infinity];
     for (const record of records) {
@@ -40,7 +43,10 @@ export const SKETCH_ADAPTERS = {
     return [[min, max]];
   },
 
-  /** HyperLogLog's registers: for each, the longest run of leading zeros among the hashes that fell to it, plus 1. */
+  /**
+   * Computes HyperLogLog's registers. Each holds 1 plus the longest run of leading zeros among the hashes assigned to
+   * it.
+   */
   registers: (bits: number) => (_: PartitionPosition, records: Records) => {
     const registers = new Uint8Array(2 ** bits);
     for (const record of records) {
@@ -52,13 +58,13 @@ export const SKETCH_ADAPTERS = {
   },
 };
 
-/** How many distinct records gave these registers. */
+/** Estimates the number of distinct records from HyperLogLog's registers. */
 export function estimateDistinct(registers: Uint8Array): number {
   const size = registers.length;
   const empty = registers.reduce((count, register) => count + Number(register === 0), 0);
   const raw =
     ((0.7213 / (1 + 1.079 / size)) * size * size) / registers.reduce((sum, register) => sum + 2 ** -register, 0);
   if (raw <= 2.5 * size && empty > 0) return Math.round(size * Math.log(size / empty));
-  // Near 2^32 distinct records, many share a hash.
+  // Corrects for hash collisions, which become common as the count nears 2^32.
   return Math.round(raw < 2 ** 32 ? -(2 ** 32) * Math.log1p(-raw / 2 ** 32) : raw);
 }

@@ -16,7 +16,7 @@ export function* mapPartitions(
   try {
     for (const input of inputs) opened.push(yield* openRecords(scope, input));
     yield* streamOf(scope, fn(...opened.map(({ records }) => records)), call);
-    if (scope.swallowable) throw scope.swallowable.error;
+    if (scope.inputFailure) throw scope.inputFailure.error;
   } finally {
     for (const records of opened) records.close();
   }

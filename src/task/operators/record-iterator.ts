@@ -34,7 +34,7 @@ class RecordIterator implements IterableIterator<unknown> {
       }
       return false;
     } catch (error) {
-      this.scope.swallowable ??= { error };
+      this.scope.inputFailure ??= { error };
       throw error;
     }
   }

@@ -46,7 +46,7 @@ export function* writeDraft(
     const encoded = encoder.finish();
     gzip?.end();
     // A fetch may have failed under user code that caught the error, and then the records are too few.
-    if (scope.swallowable) throw scope.swallowable.error;
+    if (scope.inputFailure) throw scope.inputFailure.error;
     draft = file.finish();
     return { ...encoded, draft };
   } finally {

@@ -1,4 +1,4 @@
-// The files that were added to the job, as this thread finds them.
+// The files that were added to the job, and where this thread can read them.
 
-/** From name to path. */
+/** Maps each file's name to its local path. */
 export const addedFiles = new Map<string, string>();

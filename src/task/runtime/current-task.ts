@@ -1,4 +1,5 @@
-// The task that this thread is running, for the few things that user code reaches without being handed them.
+// The task that this thread is running. User code needs it for a few things, such as reading a broadcast, that are not
+// passed to it as arguments.
 import type { TaskScope } from './task-scope';
 
 let current: TaskScope | undefined;
@@ -7,7 +8,7 @@ export function enterTask(scope: TaskScope | undefined): void {
   current = scope;
 }
 
-/** `undefined` on the driver. */
+/** Returns `undefined` on the driver. */
 export function currentTask(): TaskScope | undefined {
   return current;
 }

@@ -2,7 +2,7 @@
 import { lazy } from '../../core/lazy';
 import { blockName } from '../../plan/block-names';
 import { type Code, isStep, type PartitionPosition, type PlanNode, type Step } from '../../plan/operators';
-import type { Part, TaskInputs } from '../../plan/splits';
+import type { ParentPartition, TaskInputs } from '../../plan/splits';
 import { throughCache } from '../operators/cached';
 import { combineFully, combinePartly, type Combining } from '../operators/combine';
 import { groupByKey } from '../operators/group-by-key';
@@ -23,7 +23,7 @@ const checkpoints = lazy<typeof import('../operators/checkpointed')>(__filename,
 const reading = lazy<typeof import('../operators/read-files')>(__filename, '../operators/read-files');
 const writing = lazy<typeof import('../operators/write-part')>(__filename, '../operators/write-part');
 
-/** V8 neither optimises nor inlines without bound, so a longer run of steps becomes several loops. */
+/** V8 limits the size of what it optimises and inlines, so a longer sequence of steps is split into several loops. */
 const MAX_FUSED_STEPS = 32;
 
 export class Evaluator {
@@ -34,15 +34,19 @@ export class Evaluator {
     private readonly accumulators: TaskAccumulators,
   ) {}
 
-  /** One partition of `node`, with its last run of steps left for the consumer to fuse. */
+  /**
+   * Opens one partition of `node`. The trailing steps are not yet applied, so that the consumer can fuse them into its
+   * own loop.
+   */
   open(node: PlanNode, partition: number): Pipeline {
-    if (!this.isKept(node)) return this.compute(node, partition);
+    if (!this.isPersisted(node)) return this.compute(node, partition);
     const { scope, stage, inputs } = this;
     const accumulators = this.accumulators.nested();
     const kept = { scope, rdd: node.id, partition, finished: () => accumulators.report(blockName(node.id, partition)) };
     const folder = inputs.checkpoints.get(node.id);
     const computed = (): Stream => new Evaluator(scope, stage, inputs, accumulators).compute(node, partition).batches();
-    // A checkpoint that is done has left no operator, and what is cached beats reading it.
+    // Once a checkpoint is complete, the RDD's operator is `cut`. The cache is then tried first, because it is faster
+    // than reading the checkpoint.
     const done = node.operator.kind === 'cut';
     const checkpointed = (inner: () => Stream): Stream =>
       folder === undefined ? inner() : checkpoints().throughCheckpoint(kept, folder, inner);
@@ -50,7 +54,7 @@ export class Evaluator {
     return new Pipeline(done ? cached(() => checkpointed(computed)) : checkpointed(() => cached(computed)));
   }
 
-  private isKept(node: PlanNode): boolean {
+  private isPersisted(node: PlanNode): boolean {
     return node.storage !== undefined || this.inputs.checkpoints.has(node.id);
   }
 
@@ -60,7 +64,7 @@ export class Evaluator {
     while (isStep(node.operator) || node.operator.kind === 'pass') {
       if (isStep(node.operator)) steps.unshift(this.bind(node.operator, node.call));
       node = this.stage.node(node.parents[0]);
-      if (this.isKept(node) || steps.length === MAX_FUSED_STEPS)
+      if (this.isPersisted(node) || steps.length === MAX_FUSED_STEPS)
         return new Pipeline(this.open(node, partition).batches(), steps);
     }
     return new Pipeline(this.run(node, partition), steps);
@@ -80,8 +84,8 @@ export class Evaluator {
     const { operator, call } = node;
     const split = this.inputs.splits.get(blockName(node.id, partition));
     const parts =
-      split?.kind === 'parts' ? split.parts : node.parents.map((_, parent): Part => ({ parent, partition }));
-    const parentOf = (part: Part): PlanNode => this.stage.node(node.parents[part.parent]);
+      split?.kind === 'parts' ? split.parts : node.parents.map((_, parent): ParentPartition => ({ parent, partition }));
+    const parentOf = (part: ParentPartition): PlanNode => this.stage.node(node.parents[part.parent]);
     const open = (part = parts[0]): Pipeline => this.open(parentOf(part), part.partition);
     switch (operator.kind) {
       case 'records':

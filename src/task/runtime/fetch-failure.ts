@@ -1,10 +1,10 @@
-// The error that sends the scheduler back to a parent stage.
+// The errors that make the scheduler recompute lost data: a map output, or a cached block.
 import { ChertError } from '../../core/errors';
 
 export interface LostOutput {
   readonly stage: number;
   readonly map: number;
-  /** Whether the executor that holds it could not be reached, so that its other outputs are lost too. */
+  /** Whether the executor that holds the output could not be reached. If so, its other outputs are lost too. */
   readonly unreachable: boolean;
 }
 
@@ -17,7 +17,7 @@ export class FetchFailure extends ChertError {
   }
 }
 
-/** A cached block that failed partway through. The task is run again, without it. */
+/** Reading a cached block failed partway through. The task is run again without that block. */
 export class CacheFailure extends ChertError {
   constructor(
     readonly block: string,

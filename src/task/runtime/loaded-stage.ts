@@ -51,7 +51,7 @@ export class LoadedStage {
     );
   }
 
-  /** The code's functions, with a fresh copy of what they captured. */
+  /** Returns the functions in `code`, with a fresh copy of the values that they captured. */
   instantiate(code: Code, accumulators: TaskAccumulators): UserFunction[] {
     const values = accumulators.adopt(this.factories.get(code) as () => unknown[]);
     return (code.adapter === undefined ? values : adapt(code.adapter, values)) as UserFunction[];

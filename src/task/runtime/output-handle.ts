@@ -1,4 +1,5 @@
-// A logger's destination as a task sees it. What it is given goes to standard output, or to the driver's own destination.
+// Stands in for a logger's destination inside a task. Writes go to standard output or standard error, or are forwarded
+// to the real destination on the driver.
 import { EventEmitter } from 'node:events';
 import { OUTPUT_TAG, type ShippedOutput } from '../../closure/graph/stand-ins';
 import { reviveWith } from '../../closure/shipping-hooks';
@@ -26,7 +27,7 @@ class OutputHandle extends EventEmitter {
 
   flushSync(): void {}
 
-  /** The destination is the driver's to close. */
+  /** Does nothing, because only the driver may close the destination. */
   end(): void {}
 }
 

@@ -1,4 +1,4 @@
-// Runs one task: pulls its stage's output through, into a shuffle block or a result for the driver.
+// Runs one task: computes one partition of its stage, and writes it to a shuffle block or returns it as a result.
 import { resultTooLarge } from '../../core/limits';
 import type { Partitioning } from '../../plan/operators';
 import { type Assign, assigner } from '../../plan/partitioning';
@@ -13,12 +13,12 @@ import { drain, type Stream, type Wait } from './stream';
 import { TaskAccumulators } from './task-accumulators';
 import type { TaskScope } from './task-scope';
 
-type Product =
+type TaskProduct =
   | { readonly kind: 'result'; readonly frames: readonly Uint8Array[] }
   | { readonly kind: 'shuffle'; readonly block: Block; readonly checksum: number };
 
-/** `updates` is what accumulators gained, if anything. */
-export type TaskOutput = Product & { readonly updates: Uint8Array | undefined };
+/** `updates` holds the task's encoded accumulator updates, if it made any. */
+export type TaskOutput = TaskProduct & { readonly updates: Uint8Array | undefined };
 
 export interface TaskWork {
   readonly stage: LoadedStage;
@@ -46,14 +46,14 @@ export async function runTask(scope: TaskScope, { stage, inputs, maxResultBytes 
       await step.value.until;
       scope.host.checkAlive();
     }
-    if (scope.swallowable) throw scope.swallowable.error;
+    if (scope.inputFailure) throw scope.inputFailure.error;
     if (scope.cleanups.length > 0) await Promise.all(scope.cleanups);
     const updates = accumulators.take();
     if (step.value.kind === 'shuffle') scope.keep(step.value.block);
     return { ...step.value, updates };
   } catch (error) {
     // User code may have wrapped a failed fetch in an error of its own, and the scheduler needs the original.
-    throw scope.swallowable ? scope.swallowable.error : error;
+    throw scope.inputFailure ? scope.inputFailure.error : error;
   } finally {
     scope.close();
     enterTask(undefined);
@@ -71,13 +71,13 @@ function* writeShuffle(
   pairs: PairStream,
   partitions: number,
   assign: Assign,
-): Generator<Wait, Product> {
+): Generator<Wait, TaskProduct> {
   const writer = new PartitionedWriter(scope, partitions, assign);
   yield* drain(pairs, (batch) => writer.add(batch));
   return { kind: 'shuffle', block: writer.finish(), checksum: writer.writer.checksum };
 }
 
-function* gatherResult(scope: TaskScope, records: Stream, maxBytes: number): Generator<Wait, Product> {
+function* gatherResult(scope: TaskScope, records: Stream, maxBytes: number): Generator<Wait, TaskProduct> {
   const frames: Uint8Array[] = [];
   let bytes = 0;
   yield* drain(records, (batch) => {

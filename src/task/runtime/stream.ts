@@ -1,9 +1,10 @@
-// A partition in motion. Operators are synchronous generators that pull batches from the one before.
+// The stream of batches in which a partition is computed. Operators are synchronous generators, and each one pulls
+// batches from the operator before it.
 import type { Batch } from '../../codec/batch';
 
 /**
- * Asks the task to await something before it pulls again. Operators pass a wait on untouched,
- * so one implementation of each serves synchronous and asynchronous user code.
+ * A stream yields a `Wait` to make the task await a promise before it pulls again. Operators pass it on unchanged, so
+ * one implementation of each operator serves both synchronous and asynchronous user code.
  */
 export interface Wait {
   readonly kind: 'wait';
@@ -12,7 +13,7 @@ export interface Wait {
 
 export type Stream = Iterable<Batch | Wait>;
 
-/** `yield* awaited(x)` is to an operator what `await x` is to an async function. */
+/** Inside an operator, `yield* awaited(x)` does what `await x` does inside an async function. */
 export function* awaited<T>(promise: PromiseLike<T>): Generator<Wait, T, void> {
   let outcome!: { value: T } | { error: unknown };
   const until = Promise.resolve(promise).then(
@@ -24,7 +25,7 @@ export function* awaited<T>(promise: PromiseLike<T>): Generator<Wait, T, void> {
   return outcome.value;
 }
 
-/** Hands each batch to `consume`. */
+/** Passes each batch to `consume`, and yields each `Wait` to the caller. */
 export function* drain<B extends Batch>(
   stream: Iterable<B | Wait>,
   consume: (batch: B) => void,

@@ -1,11 +1,15 @@
-// Accumulators as a task sees them. Each copy of a function adds to a copy of its own, which starts at zero.
+// Accumulators as a task sees them. Each copy of a user's function adds to its own copy of the accumulator, which
+// starts at zero.
 import { reviveWith } from '../../closure/shipping-hooks';
 import { ChertError } from '../../core/errors';
 import type { TaskScope } from './task-scope';
 
 export const ACCUMULATOR_TAG = 'accumulator';
 
-/** A copy at zero, taken apart: whole, it would be shipped as an accumulator in its turn. */
+/**
+ * A zeroed copy of an accumulator, split into its class and its fields. If it were sent as one object, closure capture
+ * would treat the copy as another accumulator to ship.
+ */
 export interface ShippedAccumulator {
   readonly id: number;
   readonly type: { readonly prototype: unknown };
@@ -17,29 +21,32 @@ interface Copy {
   readonly zero: { isZero(): boolean };
 }
 
-/** What is sent to the driver: an id, and a copy to merge into that accumulator. */
+/** An update for the driver: an accumulator's id, and a copy to merge into that accumulator. */
 export type Update = readonly [number, object];
 
 let reviving: TaskAccumulators | undefined;
 
 /**
- * The copies that were made for one piece of work: a task, or a partition that is cached or checkpointed within it.
- * The driver counts each piece once, however often it is done.
+ * The accumulator copies of one unit of work: a task, or a partition that the task caches or checkpoints. The driver
+ * counts each unit's updates once, even if the unit is computed several times.
  */
 export class TaskAccumulators {
   private copies: Copy[] = [];
-  private readonly inner: TaskAccumulators[] = [];
+  private readonly children: TaskAccumulators[] = [];
 
   constructor(readonly scope: TaskScope) {}
 
-  /** What the inner tally still holds at the end, because its work was left unfinished, counts with this one's. */
+  /**
+   * Creates the accumulators for a partition that this task caches or checkpoints. If that partition is left
+   * unfinished, its updates are counted with this unit's.
+   */
   nested(): TaskAccumulators {
-    const tally = new TaskAccumulators(this.scope);
-    this.inner.push(tally);
-    return tally;
+    const child = new TaskAccumulators(this.scope);
+    this.children.push(child);
+    return child;
   }
 
-  /** Accumulators that `rebuild` revives count here. */
+  /** Calls `rebuild`, and registers here every accumulator that it deserializes. */
   adopt<T>(rebuild: () => T): T {
     // eslint-disable-next-line @typescript-eslint/no-this-alias
     reviving = this;
@@ -54,13 +61,13 @@ export class TaskAccumulators {
     this.copies.push(copy);
   }
 
-  /** The encoded updates, if there are any. The tally is then empty. */
+  /** Returns the encoded updates, if there are any, and forgets the copies. */
   take(): Uint8Array | undefined {
     const updates = this.drain();
     return updates.length > 0 ? this.scope.codec.encodeValue(updates) : undefined;
   }
 
-  /** Reports the updates as those of a finished block. */
+  /** Sends the updates to the driver, as the updates of a block that has been computed in full. */
   report(block: string): void {
     const updates = this.take();
     if (updates) this.scope.host.reportUpdates(block, updates);
@@ -69,11 +76,14 @@ export class TaskAccumulators {
   private drain(): Update[] {
     const own = this.copies.filter(({ zero }) => !zero.isZero()).map(({ id, zero }): Update => [id, zero]);
     this.copies = [];
-    return [...this.inner.flatMap((tally) => tally.drain()), ...own];
+    return [...this.children.flatMap((child) => child.drain()), ...own];
   }
 }
 
-/** Passes everything on to `copy`, but for reading its value, which only the copy's own methods may do. */
+/**
+ * Wraps `copy` in an object that forwards every method and field except `value`. Only the copy's own methods may read
+ * `value`.
+ */
 function writeOnly(copy: object): object {
   const facade = Object.create(Object.getPrototypeOf(copy) as object) as object;
   const fields = copy as Record<string, unknown>;

@@ -14,31 +14,33 @@ export interface MapSlice {
   readonly extents: Iterable<Extent>;
 }
 
-/** The executor, as a task thread sees it. Calls block the thread. */
+/**
+ * The executor, as a task thread sees it. Its methods are synchronous, and block the thread until they are answered.
+ */
 export interface TaskHost {
   readonly codec: FrameCodec;
   readonly classes: ClassTable;
   readonly folder: string;
-  /** What one task may hold before it spills. */
+  /** The bytes of memory that one task may hold before it spills. */
   readonly taskMemory: number;
   /** The largest value that a task may build, such as one key's group. */
   readonly maxValueBytes: number;
   /** One reducer's slice of each map output, in map order. Throws a `FetchFailure`. */
   readShuffle(stage: number, slice: number): Iterable<MapSlice>;
-  /** `undefined` if no executor can give the block. */
+  /** Returns `undefined` if no executor can supply the block. */
   readCached(name: string): Iterable<Extent> | undefined;
   reserveCache(rdd: number, bytes: number): boolean;
-  /** Memory for a block in memory has been reserved. */
+  /** If the block is in memory, the caller must already have reserved its size with `reserveCache`. */
   putCached(name: string, rdd: number, block: Block, level: StorageLevel): void;
-  /** Gives back what was reserved for a block that went elsewhere. */
+  /** Releases a reservation for a block that was not stored in memory after all. */
   unreserveCache(bytes: number): void;
-  /** The decoded value, which this thread keeps. */
+  /** Returns a broadcast's decoded value. The thread caches it. */
   broadcastValue(id: number): unknown;
-  /** Tells the driver what accumulators gained while a cached or checkpointed partition was computed. */
+  /** Sends the driver the accumulator updates that were made while a cached or checkpointed partition was computed. */
   reportUpdates(block: string, updates: Uint8Array): void;
-  /** The bytes of a broadcast, which this thread does not keep. */
+  /** Returns a broadcast's encoded bytes. The thread does not cache them. */
   fetchValue(id: number): Uint8Array;
-  /** Has the driver write to one of its own streams. */
+  /** Asks the driver to write to one of its own streams. */
   writeToDriver(id: number, chunk: string | Uint8Array): void;
   /** Fires when the running task is killed. */
   cancelSignal(): AbortSignal;
@@ -54,14 +56,14 @@ export interface TaskIdentity {
   readonly attempt: number;
 }
 
-/** The bytes that a task has moved. */
+/** The bytes that a task has read and spilled, for its metrics. */
 export interface ByteCounts {
   inputBytes: number;
   shuffleReadBytes: number;
   spilledBytes: number;
 }
 
-/** Every scratch file of a task starts so. */
+/** The name of every scratch file of a task starts with this prefix. */
 export function scratchPrefix(task: number): string {
   return `task-${task}-`;
 }
@@ -69,9 +71,12 @@ export function scratchPrefix(task: number): string {
 export class TaskScope {
   readonly memory: MemoryAccount;
   readonly codec: FrameCodec;
-  /** An error that was thrown into user code. It fails the task even if that code catches it. */
-  swallowable: { readonly error: unknown } | undefined;
-  /** The `finally` blocks of async generators that were left early. The task ends after them. */
+  /**
+   * An error that the engine threw into user code, such as a failed fetch. It fails the task even if the user's code
+   * catches it.
+   */
+  inputFailure: { readonly error: unknown } | undefined;
+  /** The pending `finally` blocks of async generators that were closed early. The task awaits them before it ends. */
   readonly cleanups: Promise<unknown>[] = [];
   readonly traffic: ByteCounts = { inputBytes: 0, shuffleReadBytes: 0, spilledBytes: 0 };
   private readonly files = new Map<string, BlockWriter>();
@@ -85,7 +90,7 @@ export class TaskScope {
     this.codec = host.codec;
   }
 
-  /** A block whose file goes when the task ends, unless it is kept. */
+  /** Creates a block. Its file is deleted when the task ends, unless the block is passed to `keep`. */
   createBlock(slices: number): BlockWriter {
     const path = join(this.host.folder, scratchPrefix(this.identity.task) + String(this.created++));
     const writer = new BlockWriter(slices, path, this.memory, () => this.host.checkAlive());
