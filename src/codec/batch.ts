@@ -21,6 +21,8 @@ export interface PairBatch {
 export interface EncodedRecords {
   /** Where each record starts. */
   readonly starts: Int32Array;
+  /** The size of the text that the records' strings are cut from. */
+  readonly textBytes: number;
   all(): unknown[];
   recordAt(start: number): unknown;
   /** Brings a record into the processor's cache. The result is only there so that V8 keeps the load. */

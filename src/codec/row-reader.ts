@@ -16,7 +16,7 @@ export class RowReader implements EncodedRecords, ValueSource {
   private words: Int32Array;
   private floats: Float64Array;
   private readonly text: string;
-  private readonly textBytes: number;
+  readonly textBytes: number;
   private readonly shapes: ObjectShape[] = [];
   private readonly prototypes: object[] = [];
   private readonly general: Column;

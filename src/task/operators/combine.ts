@@ -1,93 +1,30 @@
 // Combines the values of each key, before a shuffle and after it.
-import type { Column, PairBatch } from '../../codec/batch';
-import { isInt32 } from '../../codec/columns';
-import { generate } from '../../core/generate';
-import { inBatches } from '../loops/batch-sizer';
-import { ColumnBuffer } from '../tables/column-buffer';
-import { KeyTable } from '../tables/key-table';
+import { type PairBatch, pairBatch } from '../../codec/batch';
 import type { PairStream } from '../loops/pipeline';
-import { MAX_SPILL_LEVEL, type PartitionedWriter, SPILL_BUCKETS, spillByHash } from './partitioned-writer';
 import { drain } from '../runtime/stream';
 import type { TaskScope } from '../runtime/task-scope';
+import { Combiners, type Combining } from '../tables/combiners';
+import { CombinePolicy } from './combine-policy';
+import { MAX_SPILL_LEVEL, type PartitionedWriter, SPILL_BUCKETS, spillByHash } from './partitioned-writer';
 
-export interface Combining {
-  readonly codeKey: string;
-  /** Makes a combined value of a key's first one. Without it the first value stands as it is. */
-  readonly create: ((value: unknown) => unknown) | undefined;
-  readonly merge: (combined: unknown, value: unknown) => unknown;
-  readonly mergeCombined: (a: unknown, b: unknown) => unknown;
-}
-
-/** By this many keys a table has outgrown the processor's cache, and has to earn its keep. */
-const TRIAL_KEYS = 1 << 18;
-const MIN_RECORDS_PER_KEY = 1.25;
-
-type MergeLoop = (slots: Int32Array, values: Column, combined: ColumnBuffer, how: Combining) => void;
-
-/** Generated for each of the user's functions, so that V8 inlines it, with a call for each kind of column. */
-const MERGE_LOOP = `function mergeLoop(slots, values, combined, { create, merge }) {
-  for (let i = 0; i < slots.length; i++) {
-    const slot = slots[i], value = values[i], { integers, floats } = combined;
-    if (slot === combined.length) {
-      combined.push(create === undefined ? value : create(value));
-    } else if (integers !== undefined) {
-      const merged = merge(integers[slot], value);
-      if (isInt32(merged)) integers[slot] = merged;
-      else combined.set(slot, merged);
-    } else if (floats !== undefined) {
-      const merged = merge(floats[slot], value);
-      if (typeof merged === 'number') floats[slot] = merged;
-      else combined.set(slot, merged);
-    } else {
-      combined.values[slot] = merge(combined.values[slot], value);
-    }
-  }
-}`;
-
-class Combiners {
-  readonly table = new KeyTable();
-  /** Since it was last emptied. */
-  records = 0;
-  private readonly combined = new ColumnBuffer();
-  private readonly mergeLoop: MergeLoop;
-
-  constructor(private readonly how: Combining) {
-    this.mergeLoop = generate(`merge ${how.codeKey}`, () => MERGE_LOOP, { isInt32 });
-  }
-
-  add({ keys, values }: PairBatch): void {
-    this.mergeLoop(this.table.slotsOf(keys), values, this.combined, this.how);
-    this.records += keys.length;
-  }
-
-  bytes(): number {
-    return this.table.bytes() + this.combined.bytes();
-  }
-
-  *empty(): Generator<PairBatch> {
-    const { table, combined } = this;
-    yield* inBatches(table.size, (from, to) => [table.keys.slice(from, to), combined.slice(from, to)]);
-    table.clear();
-    combined.clear();
-    this.records = 0;
-  }
-}
-
-/** Before a shuffle: passes the table on when it is full, and stops combining where that removes few records. */
+/** Before a shuffle: passes the table on when it is full, and does not combine where that removes few records. */
 export function* combinePartly(scope: TaskScope, input: PairStream, how: Combining): PairStream {
   const state = new Combiners(how);
+  const policy = new CombinePolicy();
   const reservation = scope.memory.reserve();
   const { create } = how;
-  let futile = false;
   for (const item of input) {
     if (item.kind === 'wait') {
       yield item;
-    } else if (futile) {
-      yield create ? { ...item, values: Array.from(item.values, (value) => create(value)) } : item;
-    } else {
+    } else if (policy.combining) {
       state.add(item);
-      futile = state.table.size >= TRIAL_KEYS && state.records < state.table.size * MIN_RECORDS_PER_KEY;
-      if (futile || !reservation.resize(state.bytes())) yield* state.empty();
+      policy.review(state);
+      if (policy.combining && reservation.resize(state.bytes())) continue;
+      yield* state.empty();
+      reservation.resize(0);
+    } else {
+      policy.watch(item.keys);
+      yield create ? pairBatch(item.keys, Array.from(item.values, (value) => create(value))) : item;
     }
   }
   yield* state.empty();
@@ -99,12 +36,20 @@ export function* combineFully(scope: TaskScope, input: PairStream, how: Combinin
   const state = new Combiners({ ...how, codeKey: `${how.codeKey} final`, create: undefined, merge: how.mergeCombined });
   const reservation = scope.memory.reserve();
   let spill: PartitionedWriter | undefined;
+  let textBytes = 0;
   yield* drain(input, (batch) => {
+    textBytes += batch.encoded?.textBytes ?? 0;
     state.add(batch);
-    if (reservation.resize(state.bytes()) || state.table.size === 1 || level === MAX_SPILL_LEVEL) return;
+    const bytes = state.bytes();
+    if (textBytes > Math.max(scope.memory.limit / 2, bytes * 2)) {
+      releaseText(scope, state);
+      textBytes = 0;
+    }
+    if (reservation.resize(bytes) || state.table.size === 1 || level === MAX_SPILL_LEVEL) return;
     spill ??= spillByHash(scope, level);
     for (const combined of state.empty()) spill.add(combined);
     reservation.resize(0);
+    textBytes = 0;
   });
   if (!spill) yield* state.empty();
   else for (const batch of state.empty()) spill.add(batch);
@@ -116,4 +61,13 @@ export function* combineFully(scope: TaskScope, input: PairStream, how: Combinin
     yield* combineFully(scope, scope.readBlock(block, bucket) as PairStream, how, level + 1);
   }
   scope.discard(block);
+}
+
+/**
+ * A decoded string is a view of its frame's text, so a few values that have won their merges can keep the text of all the
+ * losers alive. Encoding the table's values again gives them a text of their own.
+ */
+function releaseText({ codec }: TaskScope, state: Combiners): void {
+  const frames = Array.from(state.empty(), (batch) => codec.encodeForShuffle(batch));
+  for (const batch of codec.decode(frames)) state.add(batch as PairBatch);
 }

@@ -4,7 +4,7 @@ import { blockName } from '../../plan/block-names';
 import { type Code, isStep, type PartitionPosition, type PlanNode, type Step } from '../../plan/operators';
 import type { ParentPartition, TaskInputs } from '../../plan/splits';
 import { throughCache } from '../operators/cached';
-import { combineFully, combinePartly, type Combining } from '../operators/combine';
+import { combineFully, combinePartly } from '../operators/combine';
 import { groupByKey } from '../operators/group-by-key';
 import { join } from '../operators/join';
 import type { LoadedStage, UserFunction } from './loaded-stage';
@@ -17,6 +17,7 @@ import { readSections, readSource } from '../operators/sources';
 import type { Stream } from './stream';
 import { count, foreach, moments, reduce, sampleKeys, smallest, sum, take } from '../operators/summaries';
 import type { TaskAccumulators } from './task-accumulators';
+import type { Combining } from '../tables/combiners';
 import type { TaskScope } from './task-scope';
 
 const checkpoints = lazy<typeof import('../operators/checkpointed')>(__filename, '../operators/checkpointed');
