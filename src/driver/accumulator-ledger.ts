@@ -1,7 +1,8 @@
-// Counts each piece of work's accumulator updates exactly once.
+// Counts the accumulator updates of each unit of work exactly once.
 //
-// A piece is one partition of a stage, or of a cached or checkpointed RDD. Its updates wait here until a job that needed
-// it ends, and a later attempt replaces an earlier one's, so what counts is what the result was made from.
+// A unit is one partition of a stage, or of a cached or checkpointed RDD. Its updates wait here until a job that needed
+// it ends. A later attempt's updates replace an earlier attempt's, so the updates that count are those of the attempt
+// that produced the result.
 import type { FrameCodec } from '../codec/frames';
 import { preview } from '../core/preview';
 import { prefixOf } from '../plan/block-names';
@@ -18,7 +19,7 @@ export class AccumulatorLedger {
   private readonly accumulators = new Map<number, WeakRef<Mergeable>>();
   private readonly unreferenced = new FinalizationRegistry<number>((id) => this.accumulators.delete(id));
   private readonly pending = new Map<string, { readonly stage: number; readonly updates: Uint8Array }>();
-  /** The pieces that have been counted, by their prefix. */
+  /** The names of the units that have been counted, grouped by block prefix. */
   private readonly counted = new Map<string, Set<string>>();
 
   constructor(
@@ -35,19 +36,19 @@ export class AccumulatorLedger {
     this.unreferenced.register(accumulator, id);
   }
 
-  note(piece: string, stage: number, updates: Uint8Array): void {
-    if (updates.length === 0) this.pending.delete(piece);
-    else if (!this.counted.get(prefixOf(piece))?.has(piece)) this.pending.set(piece, { stage, updates });
+  note(unit: string, stage: number, updates: Uint8Array): void {
+    if (updates.length === 0) this.pending.delete(unit);
+    else if (!this.counted.get(prefixOf(unit))?.has(unit)) this.pending.set(unit, { stage, updates });
   }
 
-  /** Merges what tasks of these stages reported, in an order that doesn't depend on which finished first. */
+  /** Merges the updates that tasks of these stages reported. The order does not depend on which task finished first. */
   commit(stages: ReadonlySet<number> | 'all'): void {
     const due = [...this.pending].filter(([, { stage }]) => stages === 'all' || stages.has(stage));
-    const number = (piece: string): number => Number(piece.slice(piece.lastIndexOf('-') + 1));
+    const number = (unit: string): number => Number(unit.slice(unit.lastIndexOf('-') + 1));
     due.sort(([a, first], [b, second]) => first.stage - second.stage || number(a) - number(b) || (a < b ? -1 : 1));
-    for (const [piece] of due) {
-      this.pending.delete(piece);
-      this.counted.set(prefixOf(piece), (this.counted.get(prefixOf(piece)) ?? new Set<string>()).add(piece));
+    for (const [unit] of due) {
+      this.pending.delete(unit);
+      this.counted.set(prefixOf(unit), (this.counted.get(prefixOf(unit)) ?? new Set<string>()).add(unit));
     }
     const named = new Map<string, [number, Mergeable]>();
     for (const [, { stage, updates }] of due) {
@@ -61,12 +62,12 @@ export class AccumulatorLedger {
       this.observer.note({ kind: 'accumulated', stage, name, value: preview(value) });
   }
 
-  /** These pieces were made from data that has been rolled back. */
+  /** Discards the pending updates under this prefix, because they were computed from data that has been rolled back. */
   retract(prefix: string): void {
-    for (const piece of this.pending.keys()) if (piece.startsWith(prefix)) this.pending.delete(piece);
+    for (const unit of this.pending.keys()) if (unit.startsWith(prefix)) this.pending.delete(unit);
   }
 
-  /** If these pieces are ever computed again, that is new work. */
+  /** Forgets which units under this prefix were counted. If they are computed again, their updates count again. */
   forget(prefix: string): void {
     this.counted.delete(prefix);
   }

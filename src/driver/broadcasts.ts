@@ -1,36 +1,37 @@
-// Hands broadcasts out. The driver feeds one executor at a time and every holder feeds two more, so the copies multiply.
+// Distributes broadcasts. The driver sends a large one to one executor at a time, and each executor that has it serves
+// two more at a time, so the number of copies grows exponentially.
 import { MIB } from '../core/settings/values';
 import { broadcastName } from '../plan/block-names';
 import { type BroadcastMessage, NO_BYTES } from '../rpc/messages';
 import type { ExecutorPool, Session } from './executor-pool';
 
 const PIECE_BYTES = 8 * MIB;
-/** Up to this size a detour through a peer isn't worth waiting for. */
+/** The driver sends a broadcast of up to this size itself, because waiting for a peer would take longer. */
 const DIRECT_BYTES = MIB;
 const READERS_PER_HOLDER = 2;
 
-interface Spread {
+interface Distribution {
   readonly id: number;
   readonly bytes: Uint8Array;
   readonly holders: Set<Session>;
-  /** From each executor that is being fed to its source. */
-  readonly feeding: Map<Session, Session | 'driver'>;
+  /** Maps each executor that is downloading the broadcast to the source that it downloads from. */
+  readonly downloading: Map<Session, Session | 'driver'>;
   readonly waiting: Set<Session>;
 }
 
 export class Broadcasts {
-  /** By block name. */
-  private readonly live = new Map<string, Spread>();
-  /** For each that was destroyed, what to tell a task that wants it. */
+  /** The broadcasts that have not been destroyed, by block name. */
+  private readonly live = new Map<string, Distribution>();
+  /** For each destroyed broadcast, the error message for a task that asks for it. */
   private readonly refusals = new Map<number, string>();
 
   constructor(private readonly pool: ExecutorPool) {}
 
   add(id: number, frame: Uint8Array): void {
-    // Shared, so that task threads of this process read this very copy.
+    // The buffer is shared, so that task threads in the driver's process can read it without a copy.
     const bytes = new Uint8Array(new SharedArrayBuffer(frame.length));
     bytes.set(frame);
-    this.live.set(broadcastName(id), { id, bytes, holders: new Set(), feeding: new Map(), waiting: new Set() });
+    this.live.set(broadcastName(id), { id, bytes, holders: new Set(), downloading: new Map(), waiting: new Set() });
   }
 
   /** Removes the executors' copies. */
@@ -39,37 +40,40 @@ export class Broadcasts {
     for (const { link } of this.pool.all()) link.send({ kind: 'drop', prefix: broadcastName(id) });
   }
 
-  /** Without a `refusal`, nothing refers to the broadcast any more. */
+  /** `refusal` is the error message for tasks that ask later. Omit it if nothing refers to the broadcast any more. */
   destroy(id: number, refusal?: string): void {
     if (refusal === undefined) this.refusals.delete(id);
     else this.refusals.set(id, refusal);
-    const spread = this.live.get(broadcastName(id));
-    if (!spread) return;
+    const distribution = this.live.get(broadcastName(id));
+    if (!distribution) return;
     this.unpersist(id);
     this.live.delete(broadcastName(id));
-    for (const session of spread.waiting) this.want(session, id, 0);
+    for (const session of distribution.waiting) this.want(session, id, 0);
   }
 
   want(session: Session, id: number, offset: number): void {
-    const spread = this.live.get(broadcastName(id));
-    if (!spread)
+    const distribution = this.live.get(broadcastName(id));
+    if (!distribution)
       return answer(session, id, { refusal: this.refusals.get(id) ?? `Broadcast(${id}) belongs to another Context.` });
-    if (offset > 0 || spread.bytes.length <= DIRECT_BYTES) return sendPiece(session, spread, offset);
-    // Asking from the start again means that the peer it was sent to has failed it.
-    spread.holders.delete(spread.feeding.get(session) as Session);
-    spread.feeding.delete(session);
-    spread.waiting.add(session);
-    dispatch(spread);
+    if (offset > 0 || distribution.bytes.length <= DIRECT_BYTES) return sendPiece(session, distribution, offset);
+    // If an executor asks for offset 0 a second time, the peer that it was referred to could not serve it.
+    distribution.holders.delete(distribution.downloading.get(session) as Session);
+    distribution.downloading.delete(session);
+    distribution.waiting.add(session);
+    dispatch(distribution);
   }
 
-  /** Notes that an executor has finished fetching a block, or is lost. Says whether the block is a broadcast. */
+  /**
+   * Records whether an executor holds a block, after its fetch has ended or it has been lost. Returns whether the block
+   * is a broadcast.
+   */
   settle(session: Session, block: string, holds: boolean): boolean {
-    const spread = this.live.get(block);
-    if (!spread) return block.startsWith('broadcast-');
-    spread.feeding.delete(session);
-    spread.waiting.delete(session);
-    spread.holders[holds ? 'add' : 'delete'](session);
-    dispatch(spread);
+    const distribution = this.live.get(block);
+    if (!distribution) return block.startsWith('broadcast-');
+    distribution.downloading.delete(session);
+    distribution.waiting.delete(session);
+    distribution.holders[holds ? 'add' : 'delete'](session);
+    dispatch(distribution);
     return true;
   }
 
@@ -78,20 +82,20 @@ export class Broadcasts {
   }
 }
 
-function dispatch(spread: Spread): void {
-  for (const session of spread.waiting) {
+function dispatch(distribution: Distribution): void {
+  for (const session of distribution.waiting) {
     const readers = (source: Session | 'driver'): number =>
-      [...spread.feeding.values()].filter((each) => each === source).length;
-    const peer = [...spread.holders].find((holder) => holder !== session && readers(holder) < READERS_PER_HOLDER);
+      [...distribution.downloading.values()].filter((each) => each === source).length;
+    const peer = [...distribution.holders].find((holder) => holder !== session && readers(holder) < READERS_PER_HOLDER);
     if (!peer && readers('driver') > 0) return;
-    spread.waiting.delete(session);
-    spread.feeding.set(session, peer ?? 'driver');
-    if (peer) answer(session, spread.id, { address: peer.address });
-    else sendPiece(session, spread, 0);
+    distribution.waiting.delete(session);
+    distribution.downloading.set(session, peer ?? 'driver');
+    if (peer) answer(session, distribution.id, { address: peer.address });
+    else sendPiece(session, distribution, 0);
   }
 }
 
-function sendPiece(session: Session, { id, bytes }: Spread, offset: number): void {
+function sendPiece(session: Session, { id, bytes }: Distribution, offset: number): void {
   const piece = session.link.inProcess ? bytes : bytes.subarray(offset, offset + PIECE_BYTES);
   answer(session, id, { length: bytes.length, offset, piece });
 }

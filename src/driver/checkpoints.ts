@@ -1,4 +1,5 @@
-// Finishes checkpoints after a job, and cuts the lineage behind them. Tasks write the files on their way through.
+// Completes checkpoints after a job, and truncates the lineage behind them. The job's own tasks write the files as they
+// compute each partition.
 import { randomUUID } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { ChertError, messageOf } from '../core/errors';
@@ -13,16 +14,16 @@ import { type Checkpoint, resolvedRdd, type Lineage, parentsFirst } from '../pla
 import type { Stores } from '../plan/stores';
 import type { CacheDirectory } from '../scheduler/cache-directory';
 
-/** More than one only if partitions are lost as they are written. */
+/** How often missing partitions are computed. More than one round is needed only if partitions are lost meanwhile. */
 const MAX_ROUNDS = 4;
 const log = createLogger('checkpoints');
 
 type Compute = (node: Lineage, partitions: number[]) => Promise<unknown>;
 
 export class Checkpoints {
-  /** This Context's own folder within the one that the user named. */
+  /** This Context's own subfolder of the checkpoint folder that the user named. */
   folder: string | undefined;
-  /** By the prefix of their blocks. */
+  /** The RDDs whose checkpoints are not complete, by block prefix. */
   private readonly unfinished = new Map<string, WeakRef<Lineage>>();
 
   constructor(
@@ -32,40 +33,43 @@ export class Checkpoints {
 
   setFolder(parent: string): void {
     writableSystemOf(parent, this.stores);
-    this.folder = created(childOf(parent, randomUUID()));
+    this.folder = ensureFolder(childOf(parent, randomUUID()));
   }
 
   mark(node: Lineage, local: boolean): void {
     node.checkpoint = {
-      folder: local ? undefined : created(childOf(this.folder as string, `rdd-${node.id}`)),
+      folder: local ? undefined : ensureFolder(childOf(this.folder as string, `rdd-${node.id}`)),
       stores: this.stores,
       done: false,
     };
     this.unfinished.set(rddPrefix(node.id), new WeakRef(node));
   }
 
-  /** Starts a checkpoint afresh, in a folder that no task of the attempts before can write to. */
+  /** Restarts a checkpoint in a new folder, so that tasks from earlier attempts can't write into it. */
   restart(prefix: string): void {
     const checkpoint = this.unfinished.get(prefix)?.deref()?.checkpoint;
     if (checkpoint?.folder === undefined) return;
     const stale = checkpoint.folder;
-    checkpoint.folder = created(stale.replace(/(rdd-\d+)[^/]*$/, `$1-${randomUUID()}`));
+    checkpoint.folder = ensureFolder(stale.replace(/(rdd-\d+)[^/]*$/, `$1-${randomUUID()}`));
     writableSystemOf(stale, this.stores).remove(stale).catch(warnOfLeftovers);
   }
 
-  /** `compute` runs the partitions that the job did not reach: it took only some, or found a later shuffle done. */
+  /**
+   * Completes every checkpoint in the lineage of `root`. `compute` runs the partitions that the job did not compute,
+   * because it needed only some of them or reused a later shuffle.
+   */
   async finish(root: Lineage, compute: Compute): Promise<void> {
     if (this.unfinished.size === 0) return;
     for (const node of parentsFirst(root, ({ parents }) => parents)) {
       const { checkpoint } = node;
       if (!checkpoint || checkpoint.done) continue;
       await this.complete(node, checkpoint, compute);
-      if (!checkpoint.done) cut(node, checkpoint);
+      if (!checkpoint.done) truncateLineage(node, checkpoint);
       this.unfinished.delete(rddPrefix(node.id));
     }
   }
 
-  /** A rollback may move the checkpoint to another folder during any of the waits here, and then it starts again. */
+  /** A rollback may move the checkpoint to another folder during any `await` here. The loop then starts again. */
   private async complete(node: Lineage, checkpoint: Checkpoint, compute: Compute): Promise<void> {
     for (let round = 0; ; round++) {
       const { folder } = checkpoint;
@@ -73,7 +77,7 @@ export class Checkpoints {
       if (missing.length === 0 && folder !== undefined)
         await markSuccess(writableSystemOf(folder, this.stores), folder, folder);
       if (missing.length === 0 && checkpoint.folder === folder) return;
-      if (round === MAX_ROUNDS) throw unseen(node, checkpoint);
+      if (round === MAX_ROUNDS) throw incompleteError(node, checkpoint);
       if (missing.length > 0) await compute(node, missing);
     }
   }
@@ -84,12 +88,12 @@ export class Checkpoints {
         ? []
         : await writableSystemOf(folder, this.stores).list(folder, (name) => name.startsWith('part-'));
     const files = new Set(entries.map(({ path }) => nameOf(path)));
-    const isKept = (partition: number): boolean =>
+    const isStored = (partition: number): boolean =>
       folder === undefined
         ? this.cache.holdersOf(blockName(node.id, partition)).length > 0
         : files.has(partName(partition));
     return Array.from({ length: resolvedRdd(node).partitions }, (_, partition) => partition).filter(
-      (partition) => !isKept(partition),
+      (partition) => !isStored(partition),
     );
   }
 }
@@ -98,8 +102,8 @@ function warnOfLeftovers(error: unknown): void {
   log.warn(`A checkpoint that was started again has left files behind. ${messageOf(error)}`);
 }
 
-/** In other file systems a folder comes into being with its first file. */
-function created(folder: string): string {
+/** Creates a local folder, and returns its path. Other file systems create a folder along with its first file. */
+function ensureFolder(folder: string): string {
   if (systemOf(folder) !== 'local') return folder;
   try {
     mkdirSync(folder, { recursive: true });
@@ -109,7 +113,7 @@ function created(folder: string): string {
   }
 }
 
-function unseen({ id }: Lineage, { folder }: Checkpoint): ChertError {
+function incompleteError({ id }: Lineage, { folder }: Checkpoint): ChertError {
   const cause =
     folder === undefined
       ? 'its partitions keep being lost'
@@ -120,9 +124,9 @@ function unseen({ id }: Lineage, { folder }: Checkpoint): ChertError {
   );
 }
 
-function cut(node: Lineage, checkpoint: Checkpoint): void {
+function truncateLineage(node: Lineage, checkpoint: Checkpoint): void {
   const { folder } = checkpoint;
-  // Showing the site also lets go of its stack trace, which refers to the parent.
+  // Formatting the call site also releases its stack trace, which would otherwise keep the parent RDD alive.
   const what = `the RDD from ${node.call} at ${node.site.toString()}`;
   const remedy =
     folder === undefined

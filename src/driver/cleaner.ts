@@ -1,9 +1,12 @@
 // Frees what executors hold for a shuffle, a cached RDD, a broadcast or a class once the driver can no longer refer to it.
 import { collectGarbage } from '../core/collect-garbage';
 
-/** A driver allocates so little that V8 might not collect until the executors' disks were full, so it is asked to. */
+/**
+ * A driver allocates so little that V8 might not collect garbage until the executors' disks are full. The cleaner
+ * therefore forces a collection once it has watched this many new objects.
+ */
 const WATCHED_PER_COLLECTION = 16;
-/** At most this share of the driver's time goes to those collections. */
+/** The largest fraction of the driver's time that forced collections may take. */
 const COLLECTION_SHARE = 0.02;
 
 export class Cleaner {
@@ -11,13 +14,13 @@ export class Cleaner {
   private watched = 0;
   private notBefore = 0;
 
-  /** `release` must not refer to `owner`, also not through the scope that it was made in. */
+  /** Calls `release` once `owner` is garbage. `release` must not refer to `owner`, even through its enclosing scope. */
   watch(owner: WeakKey, release: () => void): void {
     this.registry.register(owner, release);
     this.watched++;
   }
 
-  /** For the moments between jobs. */
+  /** Forces a garbage collection if one is due. Call it between jobs. */
   sweepIfDue(): void {
     const start = performance.now();
     if (this.watched < WATCHED_PER_COLLECTION || start < this.notBefore) return;

@@ -1,4 +1,4 @@
-// Runs jobs: feeds the scheduler with what happens, and carries out what it decides.
+// Runs jobs: passes events to the scheduler, and carries out the commands that it returns.
 import { writeToOutput } from '../closure/graph/stand-ins';
 import type { FrameCodec } from '../codec/frames';
 import { ChertError } from '../core/errors';
@@ -42,11 +42,14 @@ export class Driver {
   private readonly replicator: Replicator;
   private readonly recorder: Recorder;
   private readonly jobs: JobTable;
-  private alarm: NodeJS.Timeout | undefined;
-  /** Set once no job can run any more. */
+  private wakeTimer: NodeJS.Timeout | undefined;
+  /** Set once no more jobs can run. Every later job is rejected with this error. */
   private refusal: ChertError | undefined;
 
-  /** `rolledBack` is told the prefix of each RDD whose kept partitions were made from data that has since changed. */
+  /**
+   * `rolledBack` is called with the block prefix of each RDD whose cached or checkpointed partitions were computed from
+   * data that has since changed.
+   */
   constructor(
     settings: Settings,
     provider: ExecutorProvider,
@@ -89,7 +92,7 @@ export class Driver {
     this.pool.start();
   }
 
-  /** Resolves with the frames of each of the partitions. */
+  /** Runs a job, and resolves with the result frames of each requested partition. */
   run(request: JobRequest): Promise<Frames[]> {
     if (this.refusal) return Promise.reject(this.refusal);
     const { stage, partitions, revocable } = request;
@@ -101,7 +104,7 @@ export class Driver {
   cancel(matches: (request: JobRequest) => boolean, error: Error): void {
     const ids = this.jobs.idsWhere(matches);
     for (const id of ids) this.jobs.end(id, error);
-    // The youngest first, so that the cores which one job frees go to none of the others.
+    // Cancel the newest job first, so that the cores it frees don't go to another job that is being cancelled.
     for (const job of ids.reverse()) this.handle({ kind: 'jobCancelled', job });
   }
 
@@ -114,7 +117,7 @@ export class Driver {
   async stop(): Promise<void> {
     this.refuseJobs(new ChertError('CONTEXT_STOPPED', 'The Context was stopped. Await every action before stop().'));
     this.jobs.close();
-    clearTimeout(this.alarm);
+    clearTimeout(this.wakeTimer);
     await this.flusher.flush();
     await this.pool.stop();
   }
@@ -151,7 +154,8 @@ export class Driver {
       case 'succeeded': {
         const { task, checksum, bytes, costs } = message;
         const { runMs, gcMs, inputBytes, shuffleReadBytes, spilledBytes } = costs;
-        // Spelled out, here and wherever there is an object for each task: V8 spreads many times slower.
+        // The fields are listed one by one, here and in every other per-task object, because spreading is many times
+        // slower in V8.
         const metrics = { runMs, gcMs, inputBytes, shuffleReadBytes, shuffleWriteBytes: bytes, spilledBytes };
         this.observer.note({ kind: 'taskSucceeded', task, metrics });
         return this.handle({ kind: 'taskSucceeded', task, checksum, bytes, runMs }, message);
@@ -233,13 +237,16 @@ export class Driver {
         return this.pool.exclude(command.executor);
       case 'dismiss': {
         const session = this.pool.session(command.executor);
-        this.observer.note({ kind: 'executorRemoved', executor: session.id, reason: command.complaint });
-        this.pool.dismiss(session, command.complaint);
+        this.observer.note({ kind: 'executorRemoved', executor: session.id, reason: command.lossReason });
+        this.pool.dismiss(session, command.lossReason);
         return this.forget(session);
       }
       case 'wakeAt':
-        clearTimeout(this.alarm);
-        this.alarm = setTimeout(() => this.handle({ kind: 'timePassed' }), command.time - performance.now()).unref();
+        clearTimeout(this.wakeTimer);
+        this.wakeTimer = setTimeout(
+          () => this.handle({ kind: 'timePassed' }),
+          command.time - performance.now(),
+        ).unref();
     }
   }
 
@@ -247,7 +254,8 @@ export class Driver {
     if (!(spec as LineageStageSpec).stage.preliminary)
       this.ledger.note(shufflePrefix(spec.id) + String(partition), spec.id, updates);
     if (job === undefined || this.jobs.accept(job, partition, frames)) return;
-    // Not now: the commands that came with this one were decided before the cancellation, and must be carried out first.
+    // The cancellation is deferred, because the rest of the current commands were decided before it and must be carried
+    // out first.
     queueMicrotask(() => this.handle({ kind: 'jobCancelled', job }));
   }
 }

@@ -1,4 +1,4 @@
-// The driver's executors: their links, what each has been told, and whether each is alive.
+// The driver's executors: the link to each one, what it has been sent, and whether it is alive.
 import type { ChertError } from '../core/errors';
 import { createLogger } from '../core/log';
 import type { Settings } from '../core/settings/settings';
@@ -6,20 +6,23 @@ import type { DriverMessage, ExecutorMessage } from '../rpc/messages';
 import type { Workload } from '../scheduler/protocol';
 import type { ExecutorProvider, ProvidedExecutor } from './providers/executor-provider';
 
-/** Heartbeats within one `network.timeout`. */
+/** How many heartbeats an executor sends within one `network.timeout`. */
 const BEATS_PER_TIMEOUT = 10;
 
 const log = createLogger('driver');
 
 export interface Session extends ProvidedExecutor {
-  /** The stages whose plans it holds. */
+  /** The stages whose plans the executor holds. */
   readonly plans: Set<number>;
-  /** The version that it holds of each shuffle's locations, by the prefix of that shuffle's blocks. */
+  /** For each shuffle, by block prefix, the version of the map output locations that the executor holds. */
   readonly locations: Map<string, number>;
-  /** The prefixes of cached RDDs that it has been told to drop, until it confirms each. */
+  /** The prefixes of the cached RDDs that the executor has been told to drop, and has not yet confirmed. */
   readonly dropping: string[];
-  /** Counted in the driver's own ticks, not by the clock: a driver that was busy has not been listening. */
-  silentBeats: number;
+  /**
+   * The heartbeat intervals since the executor's last message. The driver counts its own timer ticks instead of reading
+   * the clock, so that time in which it was too busy to listen does not count against the executor.
+   */
+  missedHeartbeats: number;
 }
 
 export interface PoolListener {
@@ -33,8 +36,8 @@ export interface PoolListener {
 
 export class ExecutorPool {
   private readonly sessions = new Map<string, Session>();
-  /** What every executor is told when it joins. */
-  private readonly standing = new Map<string, DriverMessage>();
+  /** The messages that every executor is sent when it joins, by key. */
+  private readonly announcements = new Map<string, DriverMessage>();
   private readonly watchdog: NodeJS.Timeout;
   private readonly heartbeatMs: number;
 
@@ -57,7 +60,7 @@ export class ExecutorPool {
     });
   }
 
-  /** For an executor that the scheduler counts on. */
+  /** The executor must be one that the scheduler still knows. */
   session(id: string): Session {
     return this.sessions.get(id) as Session;
   }
@@ -66,37 +69,41 @@ export class ExecutorPool {
     return this.sessions.values();
   }
 
-  /** Tells every executor, now and to come. Those to come are not told an earlier message with this key. */
+  /**
+   * Sends a message to every current executor, and to each that joins later. It replaces any earlier message with the
+   * same key for those that join later.
+   */
   announce(key: string, message: DriverMessage): void {
-    this.standing.delete(key);
-    this.standing.set(key, message);
+    this.announcements.delete(key);
+    this.announcements.set(key, message);
     for (const { link } of this.sessions.values()) link.send(message);
   }
 
   hasAnnounced(key: string): boolean {
-    return this.standing.has(key);
+    return this.announcements.has(key);
   }
 
-  /** For a class or a step of set-up. */
+  /** Takes back an announced class or set-up step. */
   withdraw(key: string): void {
-    if (this.standing.delete(key)) for (const { link } of this.sessions.values()) link.send({ kind: 'withdraw', key });
+    if (this.announcements.delete(key))
+      for (const { link } of this.sessions.values()) link.send({ kind: 'withdraw', key });
   }
 
   leave(id: string, urgent: boolean): void {
     const session = this.sessions.get(id);
     if (!session) return;
-    this.provider.succeed?.(id);
+    this.provider.startReplacement?.(id);
     this.listener.leaving(session, urgent ? this.settings['decommission.timeout'] : Infinity);
   }
 
   exclude(id: string): void {
     log.warn(`Executor ${id} is being replaced: tasks keep failing on it that succeed elsewhere.`);
-    this.provider.succeed?.(id);
+    this.provider.startReplacement?.(id);
   }
 
-  /** Ends an executor that the scheduler has forgotten. */
-  dismiss(session: Session, complaint: string | undefined): void {
-    this.remove(session, complaint);
+  /** Shuts down an executor that the scheduler has already removed. `lossReason` is set if work was lost with it. */
+  dismiss(session: Session, lossReason: string | undefined): void {
+    this.remove(session, lossReason);
     void this.provider.discard(session.id);
   }
 
@@ -110,12 +117,12 @@ export class ExecutorPool {
   private add(executor: ProvidedExecutor): void {
     const { settings } = this;
     const { id, link, address } = executor;
-    const session: Session = { ...executor, plans: new Set(), locations: new Map(), dropping: [], silentBeats: 0 };
+    const session: Session = { ...executor, plans: new Set(), locations: new Map(), dropping: [], missedHeartbeats: 0 };
     this.sessions.set(id, session);
     link.listen({
-      progressed: () => (session.silentBeats = 0),
+      progressed: () => (session.missedHeartbeats = 0),
       message: (message) => {
-        session.silentBeats = 0;
+        session.missedHeartbeats = 0;
         this.listener.message(session, message);
       },
       closed: (reason) => void this.provider.discard(id).then((cause) => this.lose(id, cause ?? reason)),
@@ -131,7 +138,7 @@ export class ExecutorPool {
       logLevel: settings['log.level'],
       relaysOutput: !this.provider.sharesFiles,
     });
-    for (const message of this.standing.values()) link.send(message);
+    for (const message of this.announcements.values()) link.send(message);
     log.info(`Executor ${id} has joined, with ${executor.cores} cores.`, { address });
     this.listener.added(session);
   }
@@ -143,17 +150,17 @@ export class ExecutorPool {
     this.listener.lost(session, reason);
   }
 
-  private remove({ id, link, address }: Session, loss: string | undefined): void {
+  private remove({ id, link, address }: Session, lossReason: string | undefined): void {
     this.sessions.delete(id);
     link.close();
     for (const peer of this.sessions.values()) peer.link.send({ kind: 'peerLost', address });
-    if (loss === undefined) log.info(`Executor ${id} has handed its work on, and left.`);
-    else log.warn(`Executor ${id} was lost: ${loss}. Its work will be done again.`);
+    if (lossReason === undefined) log.info(`Executor ${id} has handed its work on, and left.`);
+    else log.warn(`Executor ${id} was lost: ${lossReason}. Its work will be done again.`);
   }
 
   private checkSilence(): void {
     for (const session of this.sessions.values()) {
-      if (++session.silentBeats <= BEATS_PER_TIMEOUT) continue;
+      if (++session.missedHeartbeats <= BEATS_PER_TIMEOUT) continue;
       this.lose(session.id, `it was silent for ${this.settings['network.timeout'] / 1000} s (chert.network.timeout)`);
       void this.provider.discard(session.id);
     }

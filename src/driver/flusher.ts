@@ -1,4 +1,4 @@
-// Lets task threads run their exit handlers before the job ends, so that a logger writes the lines it has held back.
+// Lets task threads run their exit handlers before the application ends, so that loggers write their buffered lines.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Session } from './executor-pool';
 
@@ -7,7 +7,7 @@ const MAX_WAIT_MS = 5000;
 export class Flusher {
   private readonly needing = new Set<Session>();
   private readonly waiting = new Map<Session, () => void>();
-  /** For a job that forgets `stop()`. */
+  /** Flushes even if the application never calls `stop()`. */
   private readonly beforeExit = (): void => void this.flush();
 
   need(session: Session): void {
@@ -15,7 +15,7 @@ export class Flusher {
     this.needing.add(session);
   }
 
-  /** For an executor that has flushed, or is lost. */
+  /** Stops waiting for an executor, because it has flushed or has been lost. */
   done(session: Session): void {
     if (this.needing.delete(session) && this.needing.size === 0) process.off('beforeExit', this.beforeExit);
     this.waiting.get(session)?.();
@@ -27,12 +27,12 @@ export class Flusher {
     const sessions = [...this.needing];
     const flushed = sessions.map((session) => new Promise<void>((resolve) => this.waiting.set(session, resolve)));
     for (const { link } of sessions) link.send({ kind: 'flush' });
-    const patience = new AbortController();
+    const timeout = new AbortController();
     await Promise.race([
       Promise.all(flushed),
-      sleep(MAX_WAIT_MS, undefined, { signal: patience.signal }).catch(() => {}),
+      sleep(MAX_WAIT_MS, undefined, { signal: timeout.signal }).catch(() => {}),
     ]);
-    patience.abort();
+    timeout.abort();
     for (const session of sessions) this.done(session);
   }
 }

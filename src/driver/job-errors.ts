@@ -1,4 +1,4 @@
-// Puts a failed job into words, with the user's own lines.
+// Builds the error for a failed job, with a stack trace of the user's own code.
 import { toUserStack } from '../closure/user-stack';
 import type { FrameCodec } from '../codec/frames';
 import { isUserFrame, parseFrame } from '../core/call-site';
@@ -7,7 +7,7 @@ import type { Stage } from '../plan/lineage';
 import type { Failed } from '../rpc/messages';
 import type { JobFailure } from '../scheduler/protocol';
 
-/** `stage` is the one that the failure names. */
+/** `stage` is the stage that `failure` refers to. */
 export function jobError(failure: JobFailure, stage: Stage, codec: FrameCodec): ChertError {
   const where = `stage ${stage.id} (${stage.call} at ${stage.site.toString()})`;
   if (failure.kind === 'irrevocable') {
@@ -36,7 +36,7 @@ export function outputClosed(): ChertError {
   });
 }
 
-/** The driver's own stack at this point says nothing of the user's code. */
+/** Replaces the error's stack with the user's frames among `lines`. The driver's own stack would show none of them. */
 function withFrames(error: ChertError, lines: readonly string[]): ChertError {
   const frames = lines.filter((line) => {
     const frame = parseFrame(line);
@@ -55,7 +55,8 @@ function decodeThrown(bytes: Uint8Array, stack: string, codec: FrameCodec): { ca
       if (typeof inner?.stack === 'string') inner.stack = toUserStack(inner.stack);
     return { cause };
   } catch {
-    // The task could not encode it, or its class can't be rebuilt here. The message has been passed on.
+    // The task could not encode the thrown value, or the driver can't rebuild its class. The job's error still has the
+    // message.
     return undefined;
   }
 }

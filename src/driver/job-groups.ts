@@ -1,4 +1,4 @@
-// Says which job group an action belongs to, and whether that group has been cancelled since the action began.
+// Tracks which job group an action belongs to, and whether that group has been cancelled since the action began.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { ChertError } from '../core/errors';
 import { WeakValueMap } from '../core/weak-value-map';
@@ -8,7 +8,10 @@ export interface JobGroup {
   readonly description: string | undefined;
 }
 
-/** Shared by the actions that began since the last cancellation. Nothing is kept once they have ended. */
+/**
+ * A token shared by the actions that began since the last cancellation. A group's token is held weakly, so it is freed
+ * when those actions end.
+ */
 interface Cancellation {
   error?: ChertError;
 }
@@ -18,18 +21,18 @@ export interface GroupMembership extends JobGroup {
 }
 
 export class JobGroups {
-  /** What `setJobGroup` gave. */
+  /** The group that `setJobGroup` set. */
   default: JobGroup = { group: undefined, description: undefined };
   private readonly scoped = new AsyncLocalStorage<JobGroup>();
   private readonly byGroup = new WeakValueMap<string, Cancellation>();
   private ofAll: Cancellation = {};
 
-  /** Puts the actions that `fn` starts in the group, also those after an `await`. */
+  /** Puts every action that `fn` starts in the group, including those that it starts after an `await`. */
   within<T>(group: JobGroup, fn: () => T): T {
     return this.scoped.run(group, fn);
   }
 
-  /** For an action that begins now. */
+  /** Returns the group membership of an action that begins now. */
   join(): GroupMembership {
     const { group, description } = this.scoped.getStore() ?? this.default;
     if (group === undefined) return { group, description, cancellations: [this.ofAll] };
@@ -37,7 +40,7 @@ export class JobGroups {
     return { group, description, cancellations: [this.ofAll, ofGroup] };
   }
 
-  /** Cancels the actions of a group, or all, that have begun. */
+  /** Cancels the actions that have begun in `group`, or in every group if it is `undefined`. */
   cancel(group: string | undefined, error: ChertError): void {
     const cancellation = group === undefined ? this.ofAll : this.byGroup.get(group);
     if (cancellation) cancellation.error = error;

@@ -1,4 +1,5 @@
-// The running jobs: their promises, the results that have arrived, and their accumulators when they end.
+// The running jobs, with their promises and the results that have arrived. Ending a job commits its accumulator
+// updates.
 import { nextJobId } from '../core/ids';
 import { resultTooLarge } from '../core/limits';
 import { createLogger } from '../core/log';
@@ -14,7 +15,7 @@ const log = createLogger('driver');
 export type Frames = readonly Uint8Array[];
 
 export interface JobRequest {
-  /** Laid out, and new for this job. */
+  /** The job's result stage. Its partitions are resolved, and no other job shares it. */
   readonly stage: Stage;
   readonly partitions: readonly number[];
   readonly revocable: boolean;
@@ -32,7 +33,7 @@ interface RunningJob {
 
 export class JobTable {
   private readonly jobs = new Map<number, RunningJob>();
-  /** Referenced while there are jobs. Nothing else of Chert's keeps the process alive. */
+  /** This timer keeps the process alive while there are jobs. Nothing else in Chert does. */
   private readonly keepAlive = setInterval(() => undefined, 2 ** 30).unref();
 
   constructor(
@@ -57,13 +58,13 @@ export class JobTable {
     return [...this.jobs].flatMap(([id, { request }]) => (matches(request) ? id : []));
   }
 
-  /** The job's last stage and all before it. */
+  /** The job's result stage and all its ancestors. */
   stagesOf(id: number): Stage[] {
     const job = this.jobs.get(id);
     return job ? parentsFirst(job.request.stage, parentStages) : [];
   }
 
-  /** `false` if this makes the result too large, and so has failed the job. */
+  /** Stores one partition's result. If the job's results are now too large, it fails the job and returns `false`. */
   accept(id: number, partition: number, frames: Frames): boolean {
     const job = this.jobs.get(id);
     if (!job) return true;
@@ -74,7 +75,7 @@ export class JobTable {
     return false;
   }
 
-  /** Settles the job's promise: with its results, unless there is an error. */
+  /** Rejects the job's promise if there is an error, and otherwise resolves it with the results. */
   end(id: number, error?: Error): void {
     const job = this.jobs.get(id);
     if (!job) return;
@@ -84,7 +85,7 @@ export class JobTable {
         this.ledger.commit(this.jobs.size === 1 ? 'all' : new Set(this.stagesOf(id).map((stage) => stage.id)));
       job.resolve(job.request.partitions.map((partition) => job.results.get(partition) as Frames));
     } catch (thrown) {
-      job.reject(thrown); // From the user's own merge.
+      job.reject(thrown); // The merge method of a user's accumulator threw.
     }
     this.ledger.forget(shufflePrefix(job.request.stage.id));
     this.jobs.delete(id);

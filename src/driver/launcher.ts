@@ -1,4 +1,5 @@
-// Launches a task, after sending its executor whatever it lacks: the stage's plan, and where its shuffles are.
+// Launches a task. It first sends the executor the stage's plan and the map output locations, if the executor lacks
+// them.
 import type { FrameCodec } from '../codec/frames';
 import { isCached, shufflePrefix } from '../plan/block-names';
 import { inputsOf, planStage } from '../plan/stages';
@@ -11,7 +12,7 @@ import type { LineageStageSpec } from './stage-specs';
 
 export class Launcher {
   private readonly plans = new Map<number, Uint8Array>();
-  /** By the prefix of a shuffle's blocks: what every executor is told of it. */
+  /** The latest message of map output locations for each shuffle, by block prefix. Every executor gets the same one. */
   private readonly locations = new Map<string, { version: number; message: Locations }>();
 
   constructor(

@@ -18,9 +18,9 @@ const SAMPLES_PER_PARTITION = 300;
 const MAX_SAMPLES = 1_000_000;
 
 export class PartitionResolver {
-  /** So that actions which start together do shared work once. */
-  private readonly underWay = new Map<object, Promise<void>>();
-  /** The RDDs that need no range partitioning sampled any more, for themselves or their ancestors. */
+  /** The work in progress, so that concurrent actions do shared work only once. */
+  private readonly inProgress = new Map<object, Promise<void>>();
+  /** The RDDs whose preliminary jobs have all run, including those of their ancestors. */
   private readonly prepared = new WeakSet<Lineage>();
 
   constructor(
@@ -28,7 +28,7 @@ export class PartitionResolver {
     private readonly onShuffle: (stage: Stage) => void,
   ) {}
 
-  /** Runs no job. */
+  /** Works out the partitions of `root` and its ancestors. It may list files, but it runs no job. */
   async resolve(root: Lineage): Promise<ResolvedRdd> {
     for (const node of parentsFirst(root, (each) => (each.resolved ? [] : partitionsDependOn(each)))) {
       if (node.partitionRule.kind === 'listed')
@@ -42,7 +42,10 @@ export class PartitionResolver {
     return resolvedRdd(root);
   }
 
-  /** Surveys the sources of `root`, and gives its range partitionings their bounds. `rehearse` runs the jobs for that. */
+  /**
+   * Runs the jobs that must come before the first job on `root`: those that scan its sources, and those that sample
+   * keys for its range partitionings. `runPreliminary` runs one such job.
+   */
   async runPreliminaryJobs(root: Lineage, runPreliminary: (sampling: Lineage) => Promise<unknown[]>): Promise<void> {
     for (const node of parentsFirst(root, (each) => (this.prepared.has(each) ? [] : each.parents))) {
       if (node.survey)
@@ -62,12 +65,15 @@ export class PartitionResolver {
     }
   }
 
-  /** If another action's attempt fails, perhaps as it was cancelled, this one makes its own. */
+  /**
+   * Does `work` if it is still needed, after waiting for any other action that is doing it. If that action fails,
+   * perhaps because it was cancelled, this one tries again.
+   */
   private async once(key: object, needed: () => boolean, work: () => Promise<void>): Promise<void> {
-    while (needed() && this.underWay.has(key)) await this.underWay.get(key)?.catch(() => undefined);
+    while (needed() && this.inProgress.has(key)) await this.inProgress.get(key)?.catch(() => undefined);
     if (!needed()) return;
-    const done = work().finally(() => this.underWay.delete(key));
-    this.underWay.set(key, done);
+    const done = work().finally(() => this.inProgress.delete(key));
+    this.inProgress.set(key, done);
     await done;
   }
 
@@ -97,7 +103,7 @@ export class PartitionResolver {
   ): Promise<void> {
     const source = rangeSources.get(range) as Lineage;
     const inputs = Math.max(1, (await this.resolve(source)).partitions);
-    // Three times an even share from each, as some partitions are larger than others.
+    // Sample three times an even share from each partition, because some partitions are larger than others.
     const count = Math.ceil((3 * Math.min(SAMPLES_PER_PARTITION * range.partitions, MAX_SAMPLES)) / inputs);
     const samples =
       range.partitions > 1 ? await runPreliminary(derive(node, { kind: 'sampleKeys', count }, [source])) : [];

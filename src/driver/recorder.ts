@@ -1,4 +1,4 @@
-// Describes jobs, stages and tasks as events, in the user's own terms.
+// Turns jobs, stages and tasks into monitoring events, which name the user's own calls and source lines.
 import { toUserStack } from '../closure/user-stack';
 import { isUserFrame, parseFrame } from '../core/call-site';
 import { codeOf } from '../core/errors';
@@ -15,7 +15,9 @@ const MAX_RDDS = 40;
 const MAX_ERROR_LENGTH = 8000;
 
 export class Recorder {
-  /** The stages that a running job has listed, and of those the ones that have launched a task. */
+  /**
+   * The stages that a running job's `jobStarted` event has described. `started` holds those that have launched a task.
+   */
   private readonly listed = new WeakSet<Stage>();
   private readonly started = new Set<number>();
 
@@ -86,7 +88,7 @@ export class Recorder {
     return { id, call, site: site.toString(), partitions, parents, rdds: this.rddsIn(stage), rehearsal: preliminary };
   }
 
-  /** One for each call that the user made, though a call may make several nodes. */
+  /** Describes one RDD for each API call that the user made, although a call may add several nodes to the lineage. */
   private rddsIn({ root }: Stage): RddInfo[] {
     const byCall = new Map<object, RddInfo>();
     const reached = new Set([root]);

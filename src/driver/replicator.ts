@@ -18,7 +18,7 @@ export class Replicator {
     this.review(message);
   }
 
-  /** For when executors have come or gone. */
+  /** Checks the copies of every replicated block. Call it when an executor is added or lost. */
   reviewAll(): void {
     for (const message of this.wanted.values()) this.review(message);
   }

@@ -1,4 +1,5 @@
-// Remembers which shuffles have come out differently, for actions that put the results of several jobs together.
+// Remembers which shuffles gave different output when they were recomputed. An action that combines the results of
+// several jobs uses this to notice that they may not match.
 import { resolvedRdd, type Lineage, parentsFirst } from '../plan/lineage';
 
 export class Revisions {
@@ -13,7 +14,7 @@ export class Revisions {
     this.byStage.delete(stage);
   }
 
-  /** Gives a function that says whether any shuffle behind `root` has changed since this call. */
+  /** Returns a function that says whether any shuffle in the lineage of `root` has changed since this call. */
   watch(root: Lineage): () => boolean {
     const seen = this.latest;
     const hasChanged = (node: Lineage): boolean => (this.byStage.get(resolvedRdd(node).shuffle?.id ?? -1) ?? 0) > seen;

@@ -1,4 +1,4 @@
-// The classes of records: tells every executor of each, and has them forget it once the driver has let it go.
+// Sends the classes of records to every executor, and withdraws each class once the driver has garbage-collected it.
 import { ClassRegistry, identityIn } from '../closure/class-registry';
 import type { ClassDefinition } from '../closure/closure';
 import { decodeGraph, modulesOf } from '../closure/graph/format';
@@ -12,9 +12,12 @@ import type { ExecutorPool } from './executor-pool';
 export class SharedClasses implements ClassTable {
   /** A frame from this codec keeps the classes of its records alive. */
   readonly codec = new KeepingCodec(this);
-  /** The modules of the classes, and the prototypes of the driver's own records, since they were last taken. */
+  /**
+   * What is new since the shipper last cleared these sets: the modules of shared classes, and the prototypes of records
+   * that the driver has encoded.
+   */
   readonly fresh = { modules: new Set<string>(), prototypes: new Set<object>() };
-  /** What the frame that is being encoded refers to. */
+  /** The classes and symbols that the frame being encoded refers to. */
   readonly inUse = new Set<Part>();
   private readonly registry = new ClassRegistry((definition) => this.share(definition, true));
 
@@ -23,7 +26,7 @@ export class SharedClasses implements ClassTable {
     private readonly cleaner: Cleaner,
   ) {}
 
-  /** For a class that a task has met. */
+  /** Registers a class that a task has reported. */
   define(definition: ClassDefinition): void {
     this.registry.define(definition);
     this.share(definition, false);
@@ -52,7 +55,9 @@ export class SharedClasses implements ClassTable {
     return this.registry.partOf(key);
   }
 
-  /** Links keep order, so a class reaches every executor before any task that could meet its instances. */
+  /**
+   * Links deliver messages in order, so a class reaches every executor before any task that could read its instances.
+   */
   private share({ key, bytes }: ClassDefinition, isDrivers: boolean): void {
     if (this.pool.hasAnnounced(key)) return;
     this.pool.announce(key, { kind: 'class', key, bytes });

@@ -1,4 +1,4 @@
-// Sees that task threads are ready for a job, wherever they run: its modules, its set-up, its environment and its files.
+// Sends task threads what they need before a job runs: the user's modules, set-up steps, environment and added files.
 import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { type LargeValue, notesOf } from '../closure/capture-notes';
@@ -23,19 +23,19 @@ const otherHosts = lazy<typeof import('../closure/setup/host-modules')>(__filena
 
 export class Shipper {
   private readonly planner = new SetupPlanner();
-  /** Chert's own loader records set-up as it happens. */
+  /** Needed only if another loader runs the user's modules. Chert's own loader records set-up as it happens. */
   private readonly hostModules =
     jobEntry() === undefined ? new (otherHosts().HostModules)(this.planner.use) : undefined;
   private readonly process: ProcessState;
   private readonly seen = new WeakSet<Lineage | LargeValue>();
   private readonly files = new Map<string, string>();
-  /** The steps that threads have, by their keys. They keep the classes that they name alive. */
+  /** The set-up steps that threads have been sent, by key. Holding them keeps the classes that they refer to alive. */
   private readonly steps = new Map<string, Step>();
   private described: Program | undefined;
   private compiles = false;
   private packed: ReadonlySet<string> = new Set();
   private functions = 0;
-  /** One thing is shipped at a time, so that threads get everything in order. */
+  /** The end of the queue of shipments. They run one at a time, so that threads receive everything in order. */
   private last: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -46,20 +46,23 @@ export class Shipper {
     this.process = new ProcessState(sharesFiles);
   }
 
-  /** Resolves once a task of `root` would find all that it needs. `site` is the action's. */
+  /** Resolves once everything that a task of `root` needs has been sent. `site` is the action's call site. */
   shipFor(root: Lineage, site: CallSite): Promise<void> {
-    return this.inTurn(async () => {
+    return this.enqueue(async () => {
       const nodes = parentsFirst(root, ({ parents }) => parents.filter((parent) => !this.seen.has(parent)));
       await this.ship(nodes.flatMap(closuresOf), site);
       for (const node of nodes) this.seen.add(node);
     });
   }
 
-  /** Has every thread call the closure's first value with the others, once `onDriver` has succeeded. Jobs wait for both. */
+  /**
+   * Once `onDriver` has succeeded, makes every thread call the closure's first value with the other values as
+   * arguments. Later jobs wait for both.
+   */
   shipFunction(closure: Closure, site: CallSite, onDriver: Promise<void>): Promise<void> {
-    // So that a failure is not taken for unhandled while it waits its turn.
+    // Without this handler, Node would report a rejection as unhandled while this shipment waits in the queue.
     onDriver.catch(() => {});
-    return this.inTurn(async () => {
+    return this.enqueue(async () => {
       await onDriver;
       await this.ship([closure], site);
       this.announce(`function ${this.functions++}`, { kind: 'function', closure, place: site.toString() });
@@ -81,7 +84,7 @@ export class Shipper {
     this.driver.pool.announce(`file ${name}`, { kind: 'file', name, ...location });
   }
 
-  private inTurn(work: () => Promise<void>): Promise<void> {
+  private enqueue(work: () => Promise<void>): Promise<void> {
     const done = this.last.then(work);
     this.last = done.catch(() => {});
     return done;
@@ -109,7 +112,7 @@ export class Shipper {
     }
     this.compiles ||= steps.some((step) => step.kind === 'statement' && step.excerpt !== undefined);
     if (this.sharesFiles) this.describeProgram();
-    // Tasks may do without these, and a thread that misses one says so.
+    // A failure to pack these is ignored. Tasks may not need them, and a thread that does need one reports it.
     else await this.pack([...ofRecords, ...steps.flatMap(modulesOfStep)]).catch(() => {});
 
     const process = this.process.next(planner.use.variables);
@@ -134,13 +137,13 @@ export class Shipper {
 
   private describeProgram(): void {
     const program = currentProgram(this.compiles);
-    // Quick, as modules that haven't changed are the same objects.
+    // This comparison is fast, because unchanged modules are the same objects.
     if (isDeepStrictEqual(program, this.described)) return;
     this.described = program;
     this.driver.pool.announce('program', { kind: 'program', description: JSON.stringify(program), pack: NO_BYTES });
   }
 
-  /** A module that can't be packed fails the job that needs it, and no other. */
+  /** If a module can't be packed, only the job that needs it fails. */
   private async pack(modules: readonly string[]): Promise<void> {
     const all = new Set([...this.packed, ...modules.filter((id) => kindOf(id) !== 'platform')]);
     if (all.size === this.packed.size) return;

@@ -1,4 +1,4 @@
-// Shows the scheduler a stage of a lineage.
+// Adapts a stage of a lineage to the scheduler's `StageSpec` interface.
 import { resolvedRdd, type Stage } from '../plan/lineage';
 import { hasHosts, hostsOf, inputsOf, nodesOf, parentStages } from '../plan/stages';
 import type { StageSpec } from '../scheduler/protocol';
@@ -14,7 +14,7 @@ export function specOf(stage: Stage): LineageStageSpec {
   let spec = specs.get(stage);
   if (!spec) {
     let parents: LineageStageSpec[] | undefined;
-    let placed: boolean | undefined;
+    let hasLocality: boolean | undefined;
     spec = {
       stage,
       id: stage.id,
@@ -24,10 +24,11 @@ export function specOf(stage: Stage): LineageStageSpec {
         nodesOf(stage).flatMap((node) => (node.storage || node.checkpoint?.done === false ? node.id : [])),
       blocks: (partition) => inputsOf(stage, partition).blocks,
       hosts(partition) {
-        placed ??= hasHosts(stage);
-        return placed ? hostsOf(stage, partition) : [];
+        hasLocality ??= hasHosts(stage);
+        return hasLocality ? hostsOf(stage, partition) : [];
       },
-      // A checkpoint must hold what the winner saw, and the loser could write last.
+      // A checkpoint must hold the records of the attempt that was accepted, but the losing attempt could write its
+      // file last.
       mayRace: () => !nodesOf(stage).some((node) => node.checkpoint?.done === false),
     };
     specs.set(stage, spec);
@@ -35,7 +36,9 @@ export function specOf(stage: Stage): LineageStageSpec {
   return spec;
 }
 
-/** A spec remembers its parents, and a checkpoint may cut them off before the stage runs again. */
+/**
+ * Drops the cached spec. A spec remembers its parents, and a checkpoint may remove them before the stage runs again.
+ */
 export function forgetSpec({ stage }: LineageStageSpec): void {
   specs.delete(stage);
 }

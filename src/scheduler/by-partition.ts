@@ -1,4 +1,5 @@
-// A map from partition numbers, on an array. Tasks go roughly in order, so it stays in the processor's cache at any size.
+// A map keyed by partition number, stored in an array. Tasks run roughly in partition order, so look-ups stay in the
+// processor's cache however large the stage is.
 
 export class ByPartition<T> {
   size = 0;

@@ -15,7 +15,7 @@ export class CacheDirectory {
     return [...this.holders].flatMap(([block, holders]) => (holders.has(executor) ? block : []));
   }
 
-  /** The holders of the first of `blocks` that has any. */
+  /** The executors that hold the first of `blocks` that is cached anywhere. */
   preferredFor(blocks: readonly string[]): string[] {
     const block = blocks.find((name) => this.holders.has(name));
     return block === undefined ? [] : this.holdersOf(block);

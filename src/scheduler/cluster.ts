@@ -1,52 +1,52 @@
 // The executors as the scheduler sees them, and the tasks that occupy their cores or wait for them.
 import type { ExecutorState, StageState, Task } from './state';
 
-/** No executor has such an id. */
-export const hostPlace = (host: string): string => `host ${host.toLowerCase()}`;
+/** A host as a preferred location. The prefix keeps it from clashing with an executor's id. */
+export const hostLocation = (host: string): string => `host ${host.toLowerCase()}`;
 
 export class Cluster {
   readonly executors = new Map<string, ExecutorState>();
-  /** Those that are not leaving. */
-  readonly open = new Set<ExecutorState>();
-  /** The open ones with a free core, the one that has waited longest first. */
+  /** The executors that accept tasks: all but those being decommissioned. */
+  readonly schedulable = new Set<ExecutorState>();
+  /** The schedulable executors that have a free core, longest waiting first. */
   readonly free = new Set<ExecutorState>();
-  /** By id, oldest first. */
+  /** The launched tasks by id, oldest first. */
   readonly tasks = new Map<number, Task>();
   nextTask = 0;
 
   add(id: string, cores: number, hosts: readonly string[] = []): void {
-    const places = [id, ...hosts.map(hostPlace)];
+    const locations = [id, ...hosts.map(hostLocation)];
     const executor: ExecutorState = {
       id,
       cores,
-      places,
+      locations,
       tasks: [],
       failing: new Set(),
       strikes: 0,
-      complaints: 0,
+      fetchFailures: 0,
     };
     this.executors.set(id, executor);
-    this.open.add(executor);
+    this.schedulable.add(executor);
     this.free.add(executor);
   }
 
-  /** It gets no more tasks. */
-  close(executor: ExecutorState): void {
-    this.open.delete(executor);
+  /** Stops giving tasks to the executor. */
+  cordon(executor: ExecutorState): void {
+    this.schedulable.delete(executor);
     this.free.delete(executor);
   }
 
   remove(executor: ExecutorState): void {
-    this.close(executor);
+    this.cordon(executor);
     this.executors.delete(executor.id);
   }
 
-  places(): Set<string> {
-    return new Set([...this.executors.values()].flatMap(({ places }) => places));
+  locations(): Set<string> {
+    return new Set([...this.executors.values()].flatMap(({ locations }) => locations));
   }
 
-  someOpen(matches: (executor: ExecutorState) => boolean): boolean {
-    for (const executor of this.open) if (matches(executor)) return true;
+  someSchedulable(matches: (executor: ExecutorState) => boolean): boolean {
+    for (const executor of this.schedulable) if (matches(executor)) return true;
     return false;
   }
 
@@ -60,13 +60,13 @@ export class Cluster {
     return task;
   }
 
-  /** Frees the task's place, and says whether its outcome counts. */
+  /** Frees the task's core. Returns `false` if the task was killed, in which case its outcome must be ignored. */
   end(task: Task): boolean {
     task.stage.end(task);
     this.tasks.delete(task.id);
     const { executor } = task;
     executor.tasks.splice(executor.tasks.indexOf(task), 1);
-    if (executor.tasks.length < executor.cores && this.open.has(executor)) this.free.add(executor);
+    if (executor.tasks.length < executor.cores && this.schedulable.has(executor)) this.free.add(executor);
     return !task.killed;
   }
 }

@@ -1,17 +1,18 @@
-// Works out from the state alone which stages the jobs need now. Recovery is this same question, asked again after a loss.
+// Works out, from the current state alone, which stages the jobs need. Recovery needs no code of its own: after a loss,
+// the scheduler asks the same question again.
 import { parentsFirst } from '../plan/lineage';
 import type { JobSpec, StageSpec } from './protocol';
 import type { StageState } from './state';
 
 export interface Demand {
   readonly spec: StageSpec;
-  /** Whether every shuffle that it reads is whole. */
+  /** Whether every shuffle that the stage reads is complete. */
   readonly ready: boolean;
-  /** Oldest first. */
+  /** The jobs that need the stage, oldest first. */
   readonly jobs: JobSpec[];
 }
 
-/** The incomplete stages that stand between each job and its result, those of older jobs first. */
+/** The incomplete stages that each job needs for its result. The stages of older jobs come first. */
 export function demandOf(jobs: Iterable<JobSpec>, stateOf: (spec: StageSpec) => StageState): Map<StageState, Demand> {
   const demand = new Map<StageState, Demand>();
   const awaited = (spec: StageSpec): StageSpec[] => spec.parents().filter((parent) => !stateOf(parent).complete);
@@ -25,7 +26,9 @@ export function demandOf(jobs: Iterable<JobSpec>, stateOf: (spec: StageSpec) => 
   return demand;
 }
 
-/** Orders ready stages by how many tasks their jobs have running. Ties keep their order, which is that of age. */
+/**
+ * Orders ready stages so that the job with the fewest running tasks comes first. In a tie, the older job comes first.
+ */
 export function leastServedFirst<T>(ready: Map<StageState, T>, demand: Map<StageState, Demand>): [StageState, T][] {
   const jobOf = (stage: StageState): JobSpec | undefined => demand.get(stage)?.jobs[0];
   const running = new Map<JobSpec | undefined, number>();

@@ -10,36 +10,39 @@ import type { TaskQueue } from './task-queue';
 
 export interface Backlog {
   readonly demand: Map<StageState, Demand>;
-  /** One for each stage that is in demand and ready. */
+  /** One queue for each stage that a job needs and that is ready to run. */
   readonly queues: Map<StageState, TaskQueue>;
 }
 
 export class Dispatcher {
-  /** During a dispatch: the first moment at which a task that is held back could go. */
-  private nextChance = Infinity;
+  /** During a dispatch, the earliest time at which a delayed task could be launched. */
+  private nextLaunchTime = Infinity;
 
   constructor(
     private readonly cluster: Cluster,
-    private readonly blame: FailureTracker,
+    private readonly failureTracker: FailureTracker,
     private readonly options: SchedulerOptions,
     private readonly emit: (command: Command) => void,
   ) {}
 
-  /** Launches what it can. Gives the time at which to call again if nothing else happens, or `Infinity`. */
+  /** Launches every task that can run now. Returns the time at which to call again if no event comes, or `Infinity`. */
   dispatch(backlog: Backlog, now: number): number {
-    this.nextChance = Infinity;
+    this.nextLaunchTime = Infinity;
     this.launchWaiting(backlog, now);
     this.launchCopies(backlog, now);
-    return this.cluster.free.size > 0 ? this.nextChance : Infinity;
+    return this.cluster.free.size > 0 ? this.nextLaunchTime : Infinity;
   }
 
-  /** For an executor that has just finished a task. Only a stage that has the cluster to itself runs ahead. */
+  /**
+   * Queues extra tasks on an executor that has just finished one: see run-ahead.ts. This happens only while a single
+   * stage is ready to run.
+   */
   launchAhead(backlog: Backlog, executor: ExecutorState, now: number): void {
-    const { open, free } = this.cluster;
-    if (backlog.queues.size !== 1 || !open.has(executor) || free.has(executor)) return;
+    const { schedulable, free } = this.cluster;
+    if (backlog.queues.size !== 1 || !schedulable.has(executor) || free.has(executor)) return;
     for (const [stage, queue] of backlog.queues) {
-      for (let room = roomAhead(stage, executor, queue.size, open.size); room > 0; room--) {
-        const partition = queue.take(executor.places, now);
+      for (let room = roomAhead(stage, executor, queue.size, schedulable.size); room > 0; room--) {
+        const partition = queue.take(executor.locations, now);
         if (partition === undefined) return;
         this.launch(backlog, stage, partition, executor, now);
       }
@@ -48,17 +51,18 @@ export class Dispatcher {
 
   private launchWaiting(backlog: Backlog, now: number): void {
     const { queues, demand } = backlog;
-    // An executor with cores to spare goes to the back of `free`, so tasks spread out and this loop meets it again.
+    // After a launch, an executor that still has a free core moves to the back of `free`. Tasks therefore spread over
+    // the executors, and this loop visits that executor again.
     for (const executor of this.cluster.free) {
       if (!hasWaitingTasks(queues)) return;
-      if (this.blame.isBenched(executor)) continue;
+      if (this.failureTracker.isOnHold(executor)) continue;
       for (const [stage, queue] of this.options.fair ? leastServedFirst(queues, demand) : queues) {
-        const partition = this.takeRetry(stage, queue, executor, now) ?? queue.take(executor.places, now);
+        const partition = this.takeRetry(stage, queue, executor, now) ?? queue.take(executor.locations, now);
         if (partition !== undefined) {
           this.launch(backlog, stage, partition, executor, now);
           break;
         }
-        if (queue.size > queue.retries.size) this.waitUntil(queue.patientUntil);
+        if (queue.size > queue.retries.size) this.waitUntil(queue.localityDeadline);
       }
     }
   }
@@ -70,7 +74,7 @@ export class Dispatcher {
     now: number,
   ): number | undefined {
     for (const partition of retries) {
-      const time = this.blame.retryTime(stage.failures.get(partition) as Failures, executor);
+      const time = this.failureTracker.retryTime(stage.failures.get(partition) as Failures, executor);
       if (time <= now && retries.delete(partition)) return partition;
       this.waitUntil(time);
     }
@@ -79,10 +83,10 @@ export class Dispatcher {
 
   private launchCopies(backlog: Backlog, now: number): void {
     const { speculation } = this.options;
-    const { free, open } = this.cluster;
+    const { free, schedulable } = this.cluster;
     if (!speculation || free.size === 0) return;
     for (const [stage, queue] of backlog.queues) {
-      // A copy of a task that is run for its side effects would repeat them.
+      // Speculate only once no task is waiting, and never on tasks with side effects, which a copy would repeat.
       if (queue.size > 0 || stage.job?.revocable === false) continue;
       for (const { task, due } of stragglersOf(stage, speculation)) {
         if (due > now) {
@@ -90,7 +94,7 @@ export class Dispatcher {
           continue;
         }
         const executor = [...free].find(
-          (other) => (other !== task.executor || open.size === 1) && !this.blame.isBenched(other),
+          (other) => (other !== task.executor || schedulable.size === 1) && !this.failureTracker.isOnHold(other),
         );
         if (!executor || !backlog.demand.get(stage)?.spec.mayRace()) continue;
         task.copied = true;
@@ -100,7 +104,7 @@ export class Dispatcher {
   }
 
   private waitUntil(time: number): void {
-    this.nextChance = Math.min(this.nextChance, time);
+    this.nextLaunchTime = Math.min(this.nextLaunchTime, time);
   }
 
   private launch(

@@ -1,16 +1,19 @@
 // What goes into the scheduler and what comes out.
 
-/** A stage, as far as scheduling goes. The functions are pure, and lazy so that a long lineage is read only as far as needed. */
+/**
+ * What the scheduler needs to know about a stage. The methods are pure. They are methods and not fields, so that a long
+ * lineage is read only as far as needed.
+ */
 export interface StageSpec {
   readonly id: number;
   readonly partitions: number;
-  /** The stages whose shuffles it reads. */
+  /** The stages whose shuffles this stage reads. */
   parents(): readonly StageSpec[];
-  /** The RDDs in it that are cached, or being checkpointed. */
+  /** The ids of the stage's RDDs that are cached, or are being checkpointed. */
   cachedRdds(): readonly number[];
   /** The cached blocks that a task would use, the most useful first. */
   blocks(partition: number): readonly string[];
-  /** The machines that hold a task's input, where its store can tell. */
+  /** The machines that hold a task's input, if its store reports them. */
   hosts?(partition: number): readonly string[];
   /** Whether two attempts at one partition may run at once. */
   mayRace(): boolean;
@@ -18,15 +21,18 @@ export interface StageSpec {
 
 export interface JobSpec {
   readonly id: number;
-  /** Its last stage, which is this job's alone. */
+  /** The job's result stage, which no other job shares. */
   readonly stage: StageSpec;
   readonly partitions: readonly number[];
-  /** Whether finished tasks can be taken back and run again. Not so if their point is a side effect. */
+  /** Whether the results of finished tasks can be discarded and computed again. False for tasks with side effects. */
   readonly revocable: boolean;
 }
 
 export type TaskFailure =
-  /** `error` is opaque here, and comes back out if the job fails. A `final` one would recur, so it is not retried. */
+  /**
+   * The scheduler does not look inside `error`, and returns it if the job fails. A `final` error would happen again, so
+   * the task is not retried.
+   */
   | { readonly kind: 'error'; readonly error: unknown; readonly final?: boolean }
   | { readonly kind: 'executorLost'; readonly executor: string; readonly reason: string }
   | {
@@ -40,7 +46,7 @@ export type TaskFailure =
 export type Event =
   | { readonly kind: 'jobSubmitted'; readonly job: JobSpec }
   | { readonly kind: 'jobCancelled'; readonly job: number }
-  /** `hosts` are the names and addresses of its machine. */
+  /** `hosts` lists the names and addresses of the executor's machine. */
   | {
       readonly kind: 'executorAdded';
       readonly executor: string;
@@ -48,9 +54,9 @@ export type Event =
       readonly hosts?: readonly string[];
     }
   | { readonly kind: 'executorLost'; readonly executor: string; readonly reason: string }
-  /** It is to take no more tasks and to hand its blocks on. `grace` is the time that it has, or `Infinity`. */
+  /** Starts decommissioning the executor. `grace` is the time that it has to move its blocks, or `Infinity`. */
   | { readonly kind: 'executorLeaving'; readonly executor: string; readonly grace: number }
-  /** `checksum` and `bytes` are those of a map output. `runMs` leaves out the task's travel and its wait for a core. */
+  /** `checksum` and `bytes` describe a map output. `runMs` excludes network time and time spent waiting for a core. */
   | {
       readonly kind: 'taskSucceeded';
       readonly task: number;
@@ -58,11 +64,11 @@ export type Event =
       readonly bytes: number;
       readonly runMs?: number;
     }
-  /** It was waiting behind another task, and its executor gives it back without having started it. */
+  /** The task was queued behind another, and its executor has returned it without starting it. */
   | { readonly kind: 'taskReturned'; readonly task: number }
   | { readonly kind: 'taskFailed'; readonly task: number; readonly failure: TaskFailure }
   | { readonly kind: 'blockStored' | 'blockEvicted'; readonly executor: string; readonly block: string }
-  /** Answers a `moveBlock`. `executor` is the one that it was to move to. */
+  /** Answers a `moveBlock` command. `executor` is the destination of the move. */
   | { readonly kind: 'blockMoved'; readonly executor: string; readonly block: string; readonly arrived: boolean }
   /** Nothing can ask for this stage's shuffle, or this RDD's cached blocks, any more. */
   | { readonly kind: 'shuffleReleased'; readonly stage: number }
@@ -77,7 +83,7 @@ export type JobFailure =
       readonly attempts: number;
       readonly last: TaskFailure;
     }
-  /** A recomputed output of `stage` differs from the lost one, and the job can't take back what it did with that. */
+  /** A recomputed output of `stage` differs from the lost one, and the job has side effects that can't be undone. */
   | { readonly kind: 'irrevocable'; readonly stage: number };
 
 export interface Launch {
@@ -87,14 +93,17 @@ export interface Launch {
   readonly spec: StageSpec;
   readonly partition: number;
   readonly attempt: number;
-  /** Whether it is to wait on the executor, whose cores are all taken. */
+  /** Whether the task will be queued on the executor, because all its cores are busy. */
   readonly ahead: boolean;
 }
 
 export type Command =
   | Launch
   | { readonly kind: 'kill'; readonly task: number; readonly executor: string }
-  /** The task that just succeeded gives this partition, in place of any earlier one. `job` is set if it is of a result. */
+  /**
+   * Use the output of the task that just succeeded for this partition, replacing any earlier output. `job` is set if
+   * the stage is a result stage.
+   */
   | { readonly kind: 'accept'; readonly spec: StageSpec; readonly partition: number; readonly job: number | undefined }
   | { readonly kind: 'completeJob'; readonly job: number }
   | { readonly kind: 'failJob'; readonly job: number; readonly failure: JobFailure }
@@ -102,30 +111,34 @@ export type Command =
   | { readonly kind: 'retireStage'; readonly spec: StageSpec }
   /** A recomputed output of this stage differs from the one that earlier jobs read. */
   | { readonly kind: 'outputChanged'; readonly stage: number }
-  /** They are `stale` if they were made from an output that has changed. Otherwise they were released. */
+  /** The blocks are `stale` if they were computed from an output that has changed. Otherwise they were released. */
   | { readonly kind: 'dropBlocks'; readonly prefix: string; readonly stale: boolean }
   | { readonly kind: 'moveBlock'; readonly block: string; readonly from: string; readonly to: string }
-  /** The executor keeps failing tasks that others can do. It is now leaving, and needs a successor. */
+  /**
+   * Tasks keep failing on this executor and succeeding on others. It is being decommissioned, and needs a replacement.
+   */
   | { readonly kind: 'exclude'; readonly executor: string }
-  /** The scheduler has forgotten the executor: end it. Without a `complaint`, nothing has been lost with it. */
-  | { readonly kind: 'dismiss'; readonly executor: string; readonly complaint: string | undefined }
-  /** Asks for a `timePassed` at this time, in place of any earlier request. */
+  /**
+   * The scheduler has removed the executor, so shut it down. `lossReason` is set if tasks or blocks were lost with it.
+   */
+  | { readonly kind: 'dismiss'; readonly executor: string; readonly lossReason: string | undefined }
+  /** Asks for a `timePassed` event at this time, replacing any earlier request. */
   | { readonly kind: 'wakeAt'; readonly time: number };
 
 export interface Workload {
   readonly tasksDone: number;
-  /** Those that run or could: tasks of stages that wait for others are not counted. */
+  /** The tasks that are running or ready to run. Tasks of stages that wait for a parent stage are not counted. */
   readonly tasksLeft: number;
-  /** Of all map outputs that are kept. */
+  /** The total size of the map outputs that executors hold. */
   shuffleBytes(): number;
   /** The executors that run a task or hold a cached block. */
   inUse(): ReadonlySet<string>;
 }
 
 export interface Speculation {
-  /** The share of a stage's tasks that must be done before any is copied. */
+  /** The fraction of a stage's tasks that must have finished before any task gets a speculative copy. */
   readonly quantile: number;
-  /** A task is copied once it has run this many times as long as their median. */
+  /** A task gets a copy once it has run this many times as long as the median finished task. */
   readonly multiplier: number;
 }
 

@@ -4,7 +4,7 @@ import { parentsFirst } from '../plan/lineage';
 import { FailureTracker } from './failure-tracker';
 import type { ByPartition } from './by-partition';
 import { CacheDirectory } from './cache-directory';
-import { Cluster, hostPlace } from './cluster';
+import { Cluster, hostLocation } from './cluster';
 import { type Demand, demandOf } from './demand';
 import { Decommissioner, type Decommissioned } from './decommissioner';
 import { Dispatcher } from './dispatcher';
@@ -18,12 +18,14 @@ import type {
   TaskFailure,
   Workload,
 } from './protocol';
-import { notePace } from './run-ahead';
+import { updateQueueDepth } from './run-ahead';
 import { type ExecutorState, type Output, StageState, type Task } from './state';
 import { TaskQueue } from './task-queue';
 
-/** An executor that answers the driver and has failed its peers this often is given up. */
-const MAX_COMPLAINTS = 2;
+/**
+ * An executor is removed once other executors have failed to reach it this many times, even if the driver still can.
+ */
+const MAX_FETCH_FAILURES = 2;
 
 export class Scheduler {
   readonly cache = new CacheDirectory();
@@ -34,9 +36,9 @@ export class Scheduler {
   private readonly jobs = new Map<number, JobSpec>();
   private readonly stages = new Map<number, StageState>();
   private demand = new Map<StageState, Demand>();
-  /** One for each stage that is in demand and ready. */
+  /** One queue for each stage that a job needs and that is ready to run. */
   private queues = new Map<StageState, TaskQueue>();
-  /** Set when jobs came or went, or a stage was completed or lost outputs. */
+  /** Set when a job has started or ended, or when a stage has completed or lost outputs. */
   private demandChanged = false;
   private tasksDone = 0;
   private wakeTime = Infinity;
@@ -58,14 +60,14 @@ export class Scheduler {
     for (let gone = this.decommissioner.advance(now); gone; gone = this.decommissioner.advance(now)) this.dismiss(gone);
     if (this.demandChanged) this.reviseDemand();
     const backlog = { demand: this.demand, queues: this.queues };
-    const nextChance = this.dispatcher.dispatch(backlog, now);
+    const nextLaunchTime = this.dispatcher.dispatch(backlog, now);
     if (finisher) this.dispatcher.launchAhead(backlog, finisher, now);
-    const time = Math.min(nextChance, this.decommissioner.nextDeadline);
+    const time = Math.min(nextLaunchTime, this.decommissioner.nextDeadline);
     if (time < this.wakeTime) this.emit({ kind: 'wakeAt', time: (this.wakeTime = time) });
     return this.commands;
   }
 
-  /** Where the outputs of a stage are. Whole for the parents of a task that is being launched. */
+  /** Where the outputs of a stage are. They are complete for every parent stage of a task that is being launched. */
   outputsOf(stage: number): { readonly version: number; readonly outputs: ByPartition<Output> } {
     return this.stages.get(stage) as StageState;
   }
@@ -103,10 +105,10 @@ export class Scheduler {
       case 'taskSucceeded':
       case 'taskReturned':
       case 'taskFailed': {
-        // An unknown task has reported before, or its executor has been given up.
+        // A task is unknown if it has already reported, or if its executor has been removed.
         const task = this.cluster.tasks.get(event.task);
         if (!task || !this.cluster.end(task)) return;
-        if (event.kind === 'taskReturned') return this.takeBack(task);
+        if (event.kind === 'taskReturned') return this.requeueReturned(task);
         return event.kind === 'taskFailed' ? this.fail(task, event.failure) : this.succeed(task, event);
       }
       case 'blockStored':
@@ -156,10 +158,10 @@ export class Scheduler {
     for (const parent of forgotten.producers) parent.consumers.delete(forgotten);
   }
 
-  private dismiss({ executor, complaint }: Decommissioned): void {
-    this.emit({ kind: 'dismiss', executor: executor.id, complaint });
-    this.cluster.close(executor);
-    this.loseExecutor(executor, complaint ?? 'it left');
+  private dismiss({ executor, lossReason }: Decommissioned): void {
+    this.emit({ kind: 'dismiss', executor: executor.id, lossReason });
+    this.cluster.cordon(executor);
+    this.loseExecutor(executor, lossReason ?? 'it left');
   }
 
   private loseExecutor(executor: ExecutorState, reason: string): void {
@@ -178,7 +180,7 @@ export class Scheduler {
     this.requeue();
   }
 
-  /** Has every queue built again, from what is missing now and where blocks are now. */
+  /** Discards the task queues, so that they are rebuilt from the current missing partitions and block locations. */
   private requeue(): void {
     this.queues.clear();
     this.demandChanged = true;
@@ -190,7 +192,7 @@ export class Scheduler {
     const output = { executor: task.executor.id, task: task.id, bytes, visibleFrom: this.cluster.nextTask };
     stage.put(partition, output);
     this.tasksDone++;
-    notePace(stage, runMs);
+    updateQueueDepth(stage, runMs);
     if (this.options.speculation && stage.medianDuration === undefined) stage.durations.push(this.now - task.startedAt);
     if (stage.complete) this.demandChanged = true;
     this.emit({ kind: 'accept', spec: this.demandFor(stage).spec, partition, job: stage.job?.id });
@@ -206,9 +208,9 @@ export class Scheduler {
     if (earlier !== undefined && earlier !== checksum) this.rollBackConsumersOf(stage);
   }
 
-  /** It counts as no attempt. */
-  private takeBack({ stage, partition }: Task): void {
-    stage.lead = 0;
+  /** Queues a task again that its executor returned unstarted. That launch does not count as an attempt. */
+  private requeueReturned({ stage, partition }: Task): void {
+    stage.queueDepth = 0;
     if (stage.running.has(partition)) return;
     stage.attempts.set(partition, (stage.attempts.get(partition) as number) - 1);
     const queue = this.queues.get(stage);
@@ -223,7 +225,7 @@ export class Scheduler {
   private fail(task: Task, failure: TaskFailure): void {
     const { stage, partition } = task;
     const attempts = this.failureTracker.noteFailure(task, failure, this.now);
-    // While a twin of the task runs, that may yet succeed.
+    // If another attempt at this partition is still running, wait for it, because it may succeed.
     if (!stage.running.has(partition)) {
       this.queues.get(stage)?.retries.add(partition);
       if (attempts !== undefined) {
@@ -232,24 +234,27 @@ export class Scheduler {
         }
       }
     }
-    if (failure.kind === 'fetch') this.loseUnfetched(task, failure);
+    if (failure.kind === 'fetch') this.handleFetchFailure(task, failure);
   }
 
-  private loseUnfetched(task: Task, { stage, map, unreachable }: Extract<TaskFailure, { kind: 'fetch' }>): void {
+  private handleFetchFailure(task: Task, { stage, map, unreachable }: Extract<TaskFailure, { kind: 'fetch' }>): void {
     const parent = this.stages.get(stage);
     const output = parent?.outputs.get(map);
-    // The task may have tripped over an output that has been replaced or moved since.
+    // Ignore the failure if the output has been replaced or moved since the task was launched.
     if (!parent || !output || output.visibleFrom > task.id) return;
     if (!unreachable) {
       parent.lose((candidate) => candidate === output);
       return this.requeue();
     }
     const executor = this.cluster.executors.get(output.executor) as ExecutorState;
-    if (++executor.complaints < MAX_COMPLAINTS) this.loseOutputsOn(executor.id);
-    else this.dismiss({ executor, complaint: 'other executors keep failing to fetch from it' });
+    if (++executor.fetchFailures < MAX_FETCH_FAILURES) this.loseOutputsOn(executor.id);
+    else this.dismiss({ executor, lossReason: 'other executors keep failing to fetch from it' });
   }
 
-  /** A recomputed output differs from the lost one. Nothing made from the old one may meet anything made from the new. */
+  /**
+   * Handles a recomputed output that differs from the lost one. Everything computed from the old output is discarded,
+   * so that it is never mixed with data computed from the new one.
+   */
   private rollBackConsumersOf(changed: StageState): void {
     this.emit({ kind: 'outputChanged', stage: changed.id });
     const affected = parentsFirst(changed, (stage) => [...stage.consumers]);
@@ -260,7 +265,8 @@ export class Scheduler {
       stage.lose(() => true);
       stage.checksums.clear();
     }
-    // After the kills, so that no task which read the old output can cache anything later.
+    // Drop cached blocks after killing the tasks, so that no task which read the old output can cache a block
+    // afterwards.
     for (const stage of affected) {
       for (const rdd of stage.derivedCaches) this.dropBlocks(rddPrefix(rdd), true);
       stage.derivedCaches.clear();
@@ -291,12 +297,14 @@ export class Scheduler {
       this.emit({ kind: 'retireStage', spec });
     }
     const ready = [...demand].filter(([, { ready }]) => ready);
-    this.queues = new Map(ready.map(([stage, { spec }]) => [stage, this.queues.get(stage) ?? this.open(stage, spec)]));
+    this.queues = new Map(
+      ready.map(([stage, { spec }]) => [stage, this.queues.get(stage) ?? this.createQueue(stage, spec)]),
+    );
     this.demand = demand;
     this.demandChanged = false;
   }
 
-  /** Only stages in demand have queues, or tasks that have not been killed. */
+  /** Always defined for a stage that has a queue or a live task, because only stages that a job needs have those. */
   private demandFor(stage: StageState): Demand {
     return this.demand.get(stage) as Demand;
   }
@@ -307,7 +315,7 @@ export class Scheduler {
     return state;
   }
 
-  private open(stage: StageState, spec: StageSpec): TaskQueue {
+  private createQueue(stage: StageState, spec: StageSpec): TaskQueue {
     const cached = spec.cachedRdds();
     for (const parent of spec.parents().map((each) => this.stateOf(each))) {
       parent.consumers.add(stage);
@@ -316,9 +324,9 @@ export class Scheduler {
     }
     const preferred = (partition: number): string[] => {
       const holders = cached.length === 0 ? [] : this.cache.preferredFor(spec.blocks(partition));
-      return holders.length > 0 ? holders : (spec.hosts?.(partition).map(hostPlace) ?? []);
+      return holders.length > 0 ? holders : (spec.hosts?.(partition).map(hostLocation) ?? []);
     };
-    const queue = new TaskQueue(preferred, this.cluster.places(), this.options.localityWait, this.now);
+    const queue = new TaskQueue(preferred, this.cluster.locations(), this.options.localityWait, this.now);
     for (const partition of stage.missing()) enqueue(queue, stage, partition);
     return queue;
   }

@@ -18,55 +18,68 @@ export interface Task {
   readonly startedAt: number;
   /** A killed task keeps its core until it reports, and what it reports is ignored. */
   killed: boolean;
-  /** Whether a speculative copy of it has been launched. */
+  /** Whether a speculative copy of this task has been launched. */
   copied: boolean;
 }
 
 export interface ExecutorState {
   readonly id: string;
   readonly cores: number;
-  /** What a task may prefer it by: its id, and the `hostPlace` of each name of its machine. */
-  readonly places: readonly string[];
-  /** Oldest first. V8 would make a `Set`'s table anew after every few tasks, and in its old generation. */
+  /**
+   * The preferred locations that this executor satisfies: its id, and the `hostLocation` of each name of its machine.
+   */
+  readonly locations: readonly string[];
+  /**
+   * The executor's tasks, oldest first. This is an array because V8 would rebuild a `Set`'s table every few tasks, and
+   * would allocate it in the old generation.
+   */
   readonly tasks: Task[];
   /** The partitions that have failed here and nowhere else, since a task last succeeded here. */
   readonly failing: Set<Failures>;
-  /** How many of those have since succeeded elsewhere. */
+  /** How many partitions that failed only here have since succeeded elsewhere. A success here resets the count. */
   strikes: number;
-  /** How often its peers could not fetch from it. */
-  complaints: number;
+  /** How often other executors could not reach this one to fetch a block. */
+  fetchFailures: number;
 }
 
-/** What has gone wrong with one partition. */
+/** The failures of one partition. `own` counts those that may be the task's fault. */
 export interface Failures {
   own: number;
-  /** Those that were not the task's fault, such as a failed fetch. */
-  excused: number;
-  /** How many executors have died under it. */
+  /** The number of failures that were not the task's fault, such as a failed fetch. */
+  external: number;
+  /** How many executors were lost while running the partition. */
   losses: number;
-  /** The executors on which it has thrown, and when it first did. */
+  /** The executors on which the task has thrown an error. `since` is the time of its first failure. */
   readonly on: Set<ExecutorState>;
   readonly since: number;
 }
 
-/** Outlives the jobs that ran the stage, so that later jobs reuse its shuffle. */
+/** The state of one stage. A map stage's state outlives the jobs that ran it, so that later jobs reuse its shuffle. */
 export class StageState {
-  /** A map stage's outputs live on executors and can be lost; a result has reached the driver. */
+  /**
+   * The finished partitions. A map stage's outputs are on executors and can be lost. A result stage's are on the
+   * driver.
+   */
   readonly outputs = new ByPartition<Output>();
   /** Changes whenever `outputs` does. */
   version = 0;
-  /** Of the output that consumers may have read, by partition. It stays when that output is lost. */
+  /**
+   * For each partition, the checksum of the output that later stages may have read. It is kept when that output is
+   * lost.
+   */
   readonly checksums = new ByPartition<number>();
-  /** By partition, without killed tasks: one attempt, or one and its speculative copy. */
+  /** The running attempts of each partition: one, or one and its speculative copy. Killed tasks are not included. */
   readonly running = new Map<number, readonly Task[]>();
   readonly attempts = new ByPartition<number>();
-  /** Since the stage was last retired. */
+  /** The failures of each partition since the stage was last retired. */
   readonly failures = new Map<number, Failures>();
-  /** Of its successful tasks, where speculation needs them, and their median once enough are known. */
+  /**
+   * The durations of the successful tasks, recorded only for speculation. Their median is fixed once enough are known.
+   */
   readonly durations: number[] = [];
   medianDuration: number | undefined;
-  /** How many of its tasks may wait behind each core. See `run-ahead.ts`. */
-  lead = 0;
+  /** How many of the stage's tasks may be queued behind each core. See run-ahead.ts. */
+  queueDepth = 0;
   /** The stages that have read this one's shuffle, and the cached RDDs that they computed from it. */
   readonly consumers = new Set<StageState>();
   readonly derivedCaches = new Set<number>();
@@ -76,7 +89,7 @@ export class StageState {
   constructor(
     readonly id: number,
     readonly partitions: number,
-    /** Set for a job's last stage. */
+    /** Set if this is a job's result stage. */
     readonly job?: JobSpec,
   ) {}
 
@@ -84,7 +97,7 @@ export class StageState {
     return this.outputs.size === (this.job?.partitions.length ?? this.partitions);
   }
 
-  /** The partitions that are neither done nor under way. */
+  /** The partitions that are neither finished nor running. */
   missing(): number[] {
     const wanted = this.job?.partitions ?? Array.from({ length: this.partitions }, (_, partition) => partition);
     return wanted.filter((partition) => !this.outputs.has(partition) && !this.running.has(partition));

@@ -1,8 +1,12 @@
-// The partitions of one stage that wait for a core, with delay scheduling: each waits a while for the place of its data.
+// The partitions of one stage that are waiting for a core. It uses delay scheduling: a partition waits a short time for
+// an executor that holds its data before it accepts any other.
 import { ByPartition } from './by-partition';
 
-/** First in, first out. Entries that another line has served are skipped when they come up. */
-class Line {
+/**
+ * A first-in, first-out list of partitions. A partition may be in several lists, so one that has already been taken
+ * from another list is skipped.
+ */
+class PartitionList {
   private readonly partitions: number[] = [];
   private head = 0;
 
@@ -20,23 +24,26 @@ class Line {
 }
 
 export class TaskQueue {
-  /** Partitions that have failed. They go first, and where they may go is not the queue's to say. */
+  /** Partitions that have failed. They run first, and the `FailureTracker` decides where they may run. */
   readonly retries = new Set<number>();
   private readonly waiting = new ByPartition<true>();
-  private readonly anywhere = new Line();
-  private readonly byPlace = new Map<string, Line>();
-  private readonly everyPlaced = new Line();
-  /** From this time a partition takes any executor. Each launch on a preferred one puts it off. */
-  patientUntil: number;
+  private readonly anywhere = new PartitionList();
+  private readonly byLocation = new Map<string, PartitionList>();
+  private readonly withPreference = new PartitionList();
+  /** Until this time, a partition waits for a preferred location. Each launch at a preferred location extends it. */
+  localityDeadline: number;
 
-  /** A partition waits only if one of its places is among those `present`. An executor that comes later still gets its own first. */
+  /**
+   * A partition waits only if one of its preferred locations is `present`. An executor that joins later is still
+   * offered the partitions that prefer it first.
+   */
   constructor(
     private readonly preferred: (partition: number) => readonly string[],
     private readonly present: ReadonlySet<string>,
     private readonly wait: number,
     now: number,
   ) {
-    this.patientUntil = now + wait;
+    this.localityDeadline = now + wait;
   }
 
   get size(): number {
@@ -45,23 +52,23 @@ export class TaskQueue {
 
   add(partition: number): void {
     this.waiting.set(partition, true);
-    const places = this.preferred(partition);
-    (places.some((place) => this.present.has(place)) ? this.everyPlaced : this.anywhere).push(partition);
-    for (const place of places) {
-      if (!this.byPlace.has(place)) this.byPlace.set(place, new Line());
-      this.byPlace.get(place)?.push(partition);
+    const locations = this.preferred(partition);
+    (locations.some((location) => this.present.has(location)) ? this.withPreference : this.anywhere).push(partition);
+    for (const location of locations) {
+      if (!this.byLocation.has(location)) this.byLocation.set(location, new PartitionList());
+      this.byLocation.get(location)?.push(partition);
     }
   }
 
-  /** The partition that an executor with these places should run now, if any. */
-  take(places: readonly string[], now: number): number | undefined {
+  /** Removes and returns the partition that an executor with these locations should run now, if there is one. */
+  take(locations: readonly string[], now: number): number | undefined {
     let local: number | undefined;
-    for (const place of places) local ??= this.byPlace.get(place)?.shift(this.waiting);
-    if (local !== undefined) this.patientUntil = now + this.wait;
+    for (const location of locations) local ??= this.byLocation.get(location)?.shift(this.waiting);
+    if (local !== undefined) this.localityDeadline = now + this.wait;
     return (
       local ??
       this.anywhere.shift(this.waiting) ??
-      (now >= this.patientUntil ? this.everyPlaced.shift(this.waiting) : undefined)
+      (now >= this.localityDeadline ? this.withPreference.shift(this.waiting) : undefined)
     );
   }
 }

@@ -75,7 +75,7 @@ test('a class, and the shuffle of a failed job, go once nothing refers to them, 
       const errors = [];
       const fail = () => pairs(true).count().catch((error) => errors.push(error));
       await sc.range(1).count();
-      const sizes = () => [pool.standing.size, scheduler.stages.size];
+      const sizes = () => [pool.announcements.size, scheduler.stages.size];
       const before = sizes();
       for (let i = 0; i < 5; i++) await fail();
       print(sizes().map((size, i) => size > before[i]));

@@ -54,7 +54,7 @@ export class Script {
       case 'exclude':
         return `exclude ${command.executor}`;
       case 'dismiss':
-        return `dismiss ${command.executor}${command.complaint ? ' with a loss' : ''}`;
+        return `dismiss ${command.executor}${command.lossReason ? ' with a loss' : ''}`;
       case 'wakeAt':
         return `wake at ${command.time}`;
       default:

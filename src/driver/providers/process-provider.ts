@@ -15,8 +15,8 @@ import { thisMachine } from './this-machine';
 
 const MAX_FAILED_STARTS = 5;
 /**
- * Has glibc give freed buffers back to the system, where it would keep them in a pool for each thread. Otherwise an evicted
- * cache makes no room for a task's heap. The image sets the same.
+ * Makes glibc return freed buffers to the system, instead of keeping them in per-thread pools. Without this, evicting
+ * cached blocks frees no memory for a task's heap. The container image has the same settings.
  */
 const MALLOC_SETTINGS = { MALLOC_ARENA_MAX: '2', MALLOC_MMAP_THRESHOLD_: '262144', MALLOC_TRIM_THRESHOLD_: '1048576' };
 
@@ -26,10 +26,10 @@ const client = (): Client => createRequire(__filename)('../../rpc/executor-clien
 interface Child {
   readonly process: ChildProcess;
   readonly folder: string;
-  /** Resolves with how it ended. */
+  /** Resolves with a description of how the process ended. */
   readonly exited: Promise<string>;
-  /** Whether another has been started in its place. */
-  succeeded: boolean;
+  /** Whether a replacement has been started. */
+  replaced: boolean;
 }
 
 export class ProcessProvider implements ExecutorProvider {
@@ -52,10 +52,10 @@ export class ProcessProvider implements ExecutorProvider {
   start(listener: ProviderListener): void {
     this.listener = listener;
     for (let i = 0; i < this.master.executors; i++) this.spawn();
-    client(); // Loads while the processes start.
+    client(); // Load the gRPC client while the processes start.
   }
 
-  succeed(id: string): void {
+  startReplacement(id: string): void {
     const child = this.children.get(id);
     if (child) this.replace(child, undefined);
   }
@@ -84,7 +84,7 @@ export class ProcessProvider implements ExecutorProvider {
     const id = String(this.started++);
     const { cores, memoryBytes } = this.master;
     const folder = createScratchFolder(this.settings['local.dir']);
-    // In a process group of its own: Ctrl-C is for the driver, which may want to go on.
+    // The executor gets its own process group, so that Ctrl-C reaches only the driver, which may choose to continue.
     const child = fork(join(__dirname, '../../executor/process-main.js'), [], {
       execArgv: [],
       env: { ...MALLOC_SETTINGS, ...process.env },
@@ -106,7 +106,7 @@ export class ProcessProvider implements ExecutorProvider {
     child.once('message', (address: string) => {
       listening = true;
       this.failedStarts = 0;
-      // After a stop nobody would listen to the link, and its error would end the process.
+      // Don't connect after a stop: the link would have no listener, so an error on it would end the process.
       if (!this.listener || !this.children.has(id)) return;
       const link = client().connectToExecutor(address, this.credentials);
       this.listener.added({ id, cores, address, hosts: thisMachine(), link });
@@ -117,7 +117,7 @@ export class ProcessProvider implements ExecutorProvider {
         resolve(signal ? `its process got ${signal}` : `its process exited with code ${code}`),
       );
     });
-    const started: Child = { process: child, folder, exited, succeeded: false };
+    const started: Child = { process: child, folder, exited, replaced: false };
     this.children.set(id, started);
     void exited.then((reason) => {
       this.children.delete(id);
@@ -131,8 +131,8 @@ export class ProcessProvider implements ExecutorProvider {
 
   private replace(child: Child, failedStart: string | undefined): void {
     const { listener } = this;
-    if (!listener || child.succeeded) return;
-    child.succeeded = true;
+    if (!listener || child.replaced) return;
+    child.replaced = true;
     try {
       if (failedStart !== undefined && ++this.failedStarts >= MAX_FAILED_STARTS) throw new Error(failedStart);
       this.spawn();

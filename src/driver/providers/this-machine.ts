@@ -6,6 +6,6 @@ export function thisMachine(): string[] {
   try {
     return names.concat(Object.values(networkInterfaces()).flatMap((list = []) => list.map(({ address }) => address)));
   } catch {
-    return names; // Some sandboxes don't tell.
+    return names; // Some sandboxes don't allow listing the network interfaces.
   }
 }

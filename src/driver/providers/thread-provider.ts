@@ -33,7 +33,7 @@ export class ThreadProvider implements ExecutorProvider {
     listener.added({ id: 'driver', cores: this.cores, address: 'driver', hosts: thisMachine(), link: toExecutor });
   }
 
-  /** It shares the driver's event loop, so it can't be lost while the driver runs. */
+  /** This executor shares the driver's event loop, so it can't be lost while the driver runs. */
   discard(): Promise<undefined> {
     return Promise.resolve(undefined);
   }

@@ -101,9 +101,9 @@ export class Auditor {
     for (const task of this.tasks.values()) if (task.executor === id) this.report({ task: task.task, failure: {} });
   }
 
-  dismiss({ executor, complaint }) {
+  dismiss({ executor, lossReason }) {
     insist(this.executors.has(executor), 'dismissed an unknown executor');
-    if (complaint !== undefined) return this.lose(executor);
+    if (lossReason !== undefined) return this.lose(executor);
     insist(![...this.tasks.values()].some((task) => task.executor === executor), 'dismissed a busy executor');
     this.executors.delete(executor);
   }

@@ -121,7 +121,7 @@ export class History {
       case 'exclude':
         return this.hire();
       case 'dismiss':
-        if (command.complaint) this.hire();
+        if (command.lossReason) this.hire();
         return this.executors.delete(command.executor);
       case 'wakeAt': {
         this.alarm = command;

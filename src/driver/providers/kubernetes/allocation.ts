@@ -1,4 +1,4 @@
-// Decides how many executors a driver wants, and which it can give back. Time is an input.
+// Dynamic allocation: decides how many executors a driver wants, and which it can release. The time is passed in.
 import type { ExecutorBounds } from '../../../kubernetes/pod-contract';
 import type { Workload } from '../../../scheduler/protocol';
 
@@ -9,7 +9,9 @@ export interface ExecutorRequest {
 
 export interface ReleasePolicy {
   readonly idleMs: number;
-  /** The most shuffle data that giving executors back may leave to each of the others. */
+  /**
+   * Executors are released only while the total shuffle data, divided among those that remain, stays within this size.
+   */
   readonly shuffleBytes: number;
 }
 
@@ -21,7 +23,7 @@ export class Allocation {
     private readonly policy: ReleasePolicy,
   ) {}
 
-  /** `held` are the executors that the driver has or is dialling. */
+  /** `held` lists the executors that the driver is connected or connecting to. */
   revise(workload: Workload, held: readonly string[], now: number): ExecutorRequest {
     const { min, max, cores } = this.bounds;
     if (min === max) return { target: max, release: [] };
@@ -30,8 +32,8 @@ export class Allocation {
     this.idleSince = new Map(held.filter((id) => !inUse.has(id)).map((id) => [id, this.idleSince.get(id) ?? now]));
     const needed = Math.max(min, Math.ceil(workload.tasksLeft / cores));
     const overdue = [...this.idleSince].filter(([, since]) => now - since >= this.policy.idleMs).map(([id]) => id);
-    const keepers = overdue.length > 0 ? Math.ceil(workload.shuffleBytes() / this.policy.shuffleBytes) : 0;
-    const release = overdue.slice(0, Math.max(0, held.length - Math.max(needed, keepers)));
+    const neededForShuffles = overdue.length > 0 ? Math.ceil(workload.shuffleBytes() / this.policy.shuffleBytes) : 0;
+    const release = overdue.slice(0, Math.max(0, held.length - Math.max(needed, neededForShuffles)));
     return { target: Math.min(max, Math.max(needed, held.length - release.length)), release };
   }
 }

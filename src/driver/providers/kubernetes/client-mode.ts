@@ -1,4 +1,5 @@
-// The footing of a driver in client mode: it creates a ChertJob for its executors, and reaches all through port-forwards.
+// Client mode: the driver runs outside the cluster. It creates a ChertJob for its executors, and reaches the executors
+// and the operator through port-forwards.
 import { spawnSync } from 'node:child_process';
 import { connect } from 'node:net';
 import { join } from 'node:path';
@@ -47,7 +48,7 @@ export class ClientMode implements DeployMode {
         conf: localDir === undefined ? undefined : { 'chert.local.dir': localDir },
         driver: { cpuRequest: '10m', memory: '128Mi', template: spec.driver?.template },
         backoffLimit: 0,
-        // The job outlasts its driver only if that was killed.
+        // The driver deletes the job when it stops, so this applies only if the driver is killed.
         ttlSecondsAfterFinished: 600,
       },
     };
@@ -59,16 +60,16 @@ export class ClientMode implements DeployMode {
   }
 
   async open(failed: (error: ChertError) => void): Promise<DriverLaunch> {
-    for (let said: string | undefined; ; await this.pause(STARTING_POLL_MS)) {
+    for (let lastReason: string | undefined; ; await this.pause(STARTING_POLL_MS)) {
       const { run, reason, message, driverPod = '' } = await this.readStatus();
-      if (reason !== said && reason && reason !== 'Starting' && reason !== 'Running')
+      if (reason !== lastReason && reason && reason !== 'Starting' && reason !== 'Running')
         log.warn(`Waiting for executors. ${message}`);
-      said = reason;
+      lastReason = reason;
       const launch = run?.driverUid ? await this.fetchLaunch(driverPod) : undefined;
       if (!launch) continue;
 
       this.toOperator = await this.forward(driverPod, RELAY_PORTS.operator);
-      this.watchOver(driverPod).catch((error: ChertError) => this.closing.signal.aborted || failed(error));
+      this.pollUntilEnded(driverPod).catch((error: ChertError) => this.closing.signal.aborted || failed(error));
       return { ...launch, operator: { ...launch.operator, address: this.toOperator.address } };
     }
   }
@@ -87,8 +88,8 @@ export class ClientMode implements DeployMode {
     this.withdrawCleanup();
   }
 
-  /** Rejects once the attempt is over. It polls, since an open watch would keep the process alive. */
-  private async watchOver(driverPod: string): Promise<never> {
+  /** Rejects once the job's current attempt has ended. It polls, because an open watch would keep the process alive. */
+  private async pollUntilEnded(driverPod: string): Promise<never> {
     for (;;) {
       await this.pause(RUNNING_POLL_MS);
       const status = await this.readStatus();
@@ -97,7 +98,7 @@ export class ClientMode implements DeployMode {
     }
   }
 
-  /** Empty while the API is out of reach. Throws if the job has ended. */
+  /** Returns an empty status while the API server is unreachable. Throws if the job has ended. */
   private async readStatus(): Promise<JobStatus> {
     const { jobs, job } = await this.created;
     try {
@@ -111,7 +112,7 @@ export class ClientMode implements DeployMode {
     }
   }
 
-  /** Gives `undefined` while the relay is not listening yet. */
+  /** Returns `undefined` if the relay is not listening yet. */
   private async fetchLaunch(pod: string): Promise<DriverLaunch | undefined> {
     const forward = await this.forward(pod, RELAY_PORTS.session);
     const socket = connect(forward.port, '127.0.0.1').setTimeout(10_000, () => socket.destroy());
@@ -140,11 +141,14 @@ export class ClientMode implements DeployMode {
     );
   }
 
-  /** Nothing asynchronous can be done at exit, so another process does it. */
+  /** An exit handler can't do asynchronous work, so it runs a child process to delete the job. */
   private deleteAtExit(): void {
     if (!this.job) return;
     const { name, namespace, uid } = this.job.metadata;
-    const order = JSON.stringify({ server: this.destination.server, namespace, metadata: { name, uid } });
-    spawnSync(process.execPath, [join(__dirname, 'delete-job-main.js'), order], { stdio: 'ignore', timeout: 10_000 });
+    const jobToDelete = JSON.stringify({ server: this.destination.server, namespace, metadata: { name, uid } });
+    spawnSync(process.execPath, [join(__dirname, 'delete-job-main.js'), jobToDelete], {
+      stdio: 'ignore',
+      timeout: 10_000,
+    });
   }
 }

@@ -1,4 +1,4 @@
-// The footing of a driver in the pod that the operator made for it.
+// Cluster mode: the driver runs in the pod that the operator created for it.
 import { isIPv6 } from 'node:net';
 import { ChertError } from '../../../core/errors';
 import { type DriverLaunch, EXECUTOR_PORT } from '../../../kubernetes/pod-contract';
@@ -7,7 +7,7 @@ import type { DeployMode } from './deploy-mode';
 
 let context: 'none' | 'running' | 'stopped' = 'none';
 
-/** Whether the job has stopped the last Context that it made. */
+/** Whether the application has stopped the last Context that it created. */
 export function hasStoppedItsContext(): boolean {
   return context === 'stopped';
 }

@@ -1,4 +1,4 @@
-// `k8s`: tells the operator how many executors the driver wants, and dials each pod that the operator lists.
+// `k8s`: tells the operator how many executors the driver wants, and connects to each pod that the operator lists.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { ChertError, messageOf } from '../../../core/errors';
@@ -14,9 +14,12 @@ import { addressInCluster } from './cluster-mode';
 
 /** An executor that the operator lists. */
 interface Member {
-  /** `draining` is handing its work on; `leaving` is expected to exit; `discarded` has to be removed. */
+  /**
+   * A `draining` executor is being decommissioned. A `leaving` one is expected to exit. A `discarded` one must be
+   * removed by the operator.
+   */
   state: 'dialling' | 'attached' | 'draining' | 'leaving' | 'discarded';
-  /** Aborts when it is listed no more, with the cause as the reason. */
+  /** Aborts when the operator no longer lists the executor. The abort reason says why. */
   readonly gone: AbortController;
   route?: Route;
 }
@@ -29,16 +32,21 @@ interface Session {
 }
 
 const TICK_MS = 500;
-/** Each report is a write to the API server, so progress alone is sent no more often than this. */
+/**
+ * Each report causes a write to the API server, so a report that changes only the progress is sent at most this often.
+ */
 const PROGRESS_MS = 3000;
-/** How long the kubelet gets to say why an executor's connection closed. */
+/** How long to wait for the kubelet to report why an executor's connection closed. */
 const CAUSE_WAIT_MS = 10_000;
-/** An operator that is away must not hold up the end of a job. */
+/** The limit on waiting for the last report, so that an unreachable operator does not delay the end of a job. */
 const LAST_REPORT_WAIT_MS = 2000;
 const MAX_UNREACHABLE = 3;
 const MAX_DISCARDS_PER_REPORT = 64;
 
-/** An executor takes one driver in its life, and those of an earlier Context may still be listed. */
+/**
+ * The executors that this process has connected to. An executor accepts only one connection from a driver, and the
+ * operator may still list the executors of an earlier Context.
+ */
 const used = new Set<string>();
 
 export class PodProvider implements ExecutorProvider {
@@ -55,7 +63,7 @@ export class PodProvider implements ExecutorProvider {
 
   constructor(
     private readonly mode: DeployMode,
-    private readonly patience: ReleasePolicy,
+    private readonly releasePolicy: ReleasePolicy,
   ) {
     this.cores = mode.cores;
   }
@@ -65,10 +73,10 @@ export class PodProvider implements ExecutorProvider {
     this.mode.open(failed).then((launch) => {
       if (this.stopped) return;
       const operator = new OperatorClient(launch.operator);
-      const session = { launch, operator, listener, allocation: new Allocation(launch.executors, this.patience) };
+      const session = { launch, operator, listener, allocation: new Allocation(launch.executors, this.releasePolicy) };
       this.session = session;
       operator.watch((roster) => this.follow(session, roster));
-      // For a job that forgets stop().
+      // Send a last report even if the application never calls `stop()`.
       process.once('beforeExit', this.beforeExit);
     }, failed);
   }
@@ -88,7 +96,7 @@ export class PodProvider implements ExecutorProvider {
     this.stopped = true;
     clearInterval(this.ticker);
     process.off('beforeExit', this.beforeExit);
-    // Those that were attached exit by themselves.
+    // Only executors that never connected need to be discarded. The connected ones exit when their link closes.
     for (const member of this.members.values()) if (member.state === 'dialling') member.state = 'discarded';
     await this.reportLast(0);
     this.session?.operator.close();
@@ -113,7 +121,8 @@ export class PodProvider implements ExecutorProvider {
     for (const [id, { state }] of this.members) {
       const loss = this.roster?.losses.find((each) => each.id === id)?.message;
       if (listed.has(id) || state === 'draining') continue;
-      // While its link is up, it lives: its pod is in its grace period, or a replica whose watch lags doesn't know it yet.
+      // An unlisted executor is still alive while its link is up. Either its pod is in its termination grace period, or
+      // the list came from an operator replica that has not seen the pod yet.
       if (state === 'attached') {
         if (loss !== undefined) this.drain(id, true);
         continue;
@@ -172,7 +181,7 @@ export class PodProvider implements ExecutorProvider {
       this.reported = { report, at: now };
       void operator.tell(report);
     }
-    // The operator must know the lower target first, or it would take the exits for failures.
+    // The operator must learn the lower target first. Otherwise it would count the executors' exits as failures.
     if (release.length > 0) void operator.settled().then(() => this.release(listener, release));
   }
 
