@@ -1,4 +1,5 @@
-// Notices that a bundler has put Chert into the program's own file, where its threads have no file to start from.
+// Detects that a bundler has merged Chert into the program's own file. Task threads would then have no file to start
+// from.
 import { basename } from 'node:path';
 import { ChertError } from './errors';
 

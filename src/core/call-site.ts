@@ -19,7 +19,7 @@ export function parseFrame(text: string): Frame | undefined {
   return { file, line: Number(match[2]), column: Number(match[3]) };
 }
 
-/** Whether a frame belongs to the user's program or its packages, as against Chert or Node. */
+/** Whether a frame belongs to the user's program or its packages, rather than to Chert or Node. */
 export function isUserFrame({ file }: Frame): boolean {
   return !file.startsWith(CHERT_ROOT) && !file.startsWith('node:') && !file.includes('<anonymous>');
 }
@@ -27,7 +27,7 @@ export function isUserFrame({ file }: Frame): boolean {
 const MAX_FORMATTED = 1000;
 const formatted = new Map<string, unknown>();
 
-/** Following source maps takes long, and a loop makes the same calls again and again, so each stack is formatted once. */
+/** Formats a stack, with a cache. Applying source maps is slow, and a loop makes the same calls many times. */
 function stackOf(trace: { stack?: string }): string {
   // eslint-disable-next-line @typescript-eslint/unbound-method
   const format = Error.prepareStackTrace;

@@ -1,4 +1,5 @@
-// Runs V8's collector now. It can't see what waits on it: files on executors, or memory that another thread needs.
+// Forces a garbage collection. V8 can't see what else a collection would free, such as files on executors or memory
+// that another thread needs, so it may not collect soon enough by itself.
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
@@ -7,13 +8,13 @@ type Collector = (options?: { type: 'minor' }) => void;
 const YOUNG_BUFFER_BYTES = 4 * 2 ** 20;
 
 let collector: Collector | undefined;
-/** The least that this thread's buffers have taken since the last collection of each kind. */
+/** The smallest total size of this thread's buffers since the last collection of each kind. */
 const buffers = { sinceMinor: 0, sinceFull: 0 };
 
-/** Gives every thread that starts from now on a global `gc`. Only for a process that is Chert's own. */
+/** Gives every thread that starts from now on a global `gc`. Call it only in a process that Chert owns. */
 export function exposeCollectorToThreads(): void {
   setFlagsFromString('--expose-gc');
-  // Otherwise a collection frees buffers on another thread, which a busy machine runs too late.
+  // Without this flag, V8 frees buffers on a background thread, which runs too late on a busy machine.
   setFlagsFromString('--no-concurrent-array-buffer-sweeping');
   collector = runInNewContext('gc') as Collector;
 }
@@ -35,7 +36,10 @@ export function collectGarbage(): void {
   ownCollector()();
 }
 
-/** Keeps this thread's dead buffers to about `allowance` bytes. Left alone, V8 lets 64 MB gather, whatever the heap's size. */
+/**
+ * Keeps this thread's unreferenced buffers to about `allowance` bytes. By itself, V8 lets 64 MB of them build up,
+ * whatever the size of the heap.
+ */
 export function sweepBuffers(allowance: number): void {
   const held = heldInBuffers();
   buffers.sinceFull = Math.min(buffers.sinceFull, held);

@@ -1,4 +1,4 @@
-// The one error type that Chert throws, and small readers of errors from elsewhere.
+// The one error type that Chert throws, and helpers that read errors from other sources.
 import { inspect, types } from 'node:util';
 import { preview } from './preview';
 
@@ -45,7 +45,7 @@ export function messageOf(thrown: unknown): string {
   return typeof thrown === 'string' ? thrown : preview(thrown);
 }
 
-/** All that a reader needs of anything thrown: an error's name and inner errors, or an object's fields. */
+/** Describes any thrown value in full: an error with its name and inner errors, or an object with its fields. */
 export function describeThrown(thrown: unknown): string {
   if (typeof thrown !== 'object' || thrown === null) return messageOf(thrown);
   if (!(thrown instanceof Error || types.isNativeError(thrown)))

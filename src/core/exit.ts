@@ -1,4 +1,4 @@
-// Runs clean-ups when the process ends, by itself or by a signal, and lets short work finish before a signal ends it.
+// Runs clean-ups when the process ends, normally or by a signal. It can also delay a signal until short work finishes.
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const cleanups = new Set<() => void>();
@@ -6,7 +6,7 @@ const cleanups = new Set<() => void>();
 let unfinished = 0;
 let postponed: NodeJS.Signals | undefined;
 
-/** `cleanup` must be synchronous. Gives a function that withdraws it. */
+/** Registers a synchronous clean-up. Returns a function that unregisters it. */
 export function onExit(cleanup: () => void): () => void {
   if (cleanups.size === 0) {
     process.on('exit', cleanUp);
@@ -18,7 +18,10 @@ export function onExit(cleanup: () => void): () => void {
   };
 }
 
-/** If a signal would end the process while `work` runs, it does so afterwards. A second signal ends it at once. */
+/**
+ * Runs `work`, and delays any signal that would end the process until it is done. A second signal ends the process at
+ * once.
+ */
 export async function finishBeforeSignal<T>(work: () => Promise<T>): Promise<T> {
   const withdraw = onExit(() => undefined);
   unfinished++;

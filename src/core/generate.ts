@@ -1,15 +1,20 @@
-// Compiles generated code. V8 keeps type feedback per function, so a function of its own for each use stays monomorphic.
+// Compiles generated code. V8 keeps type feedback per function, so generating a separate function for each use keeps
+// its call sites monomorphic.
 
 const MAX_CACHED = 2000;
 const cache = new Map<string, unknown>();
 let serial = 0;
 
-/** Evaluates the expression `source()` with `scope` in sight, once per `key`. */
+/**
+ * Evaluates the expression that `source()` returns, with the entries of `scope` as variables. The result is cached by
+ * `key`.
+ */
 export function generate<T>(key: string, source: () => string, scope: Record<string, unknown> = {}): T {
   let compiled = cache.get(key);
   if (compiled === undefined) {
     if (cache.size >= MAX_CACHED) cache.clear();
-    // The URL makes these frames Chert's own in a stack, and its number stops V8 from sharing code between equal sources.
+    // The URL marks these frames as Chert's own in a stack trace. Its serial number stops V8 from sharing compiled code
+    // between identical sources.
     const body = `'use strict'; return ${source()}\n//# sourceURL=node:chert/generated-${serial++}`;
     // Unlike node:vm, the constructor compiles in this module's realm, so that results have the caller's prototypes.
     // eslint-disable-next-line @typescript-eslint/no-implied-eval

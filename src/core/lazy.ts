@@ -1,4 +1,5 @@
-// Loads a module when it is first needed. Each file that a job does not need costs every start half a millisecond.
+// Loads a module when it is first needed. Loading every file up front would add half a millisecond per file to
+// start-up.
 import { createRequire } from 'node:module';
 
 /** `from` is the caller's `__filename`. */

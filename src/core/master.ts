@@ -5,7 +5,7 @@ import { MAX_THREADS, MIN_EXECUTOR_MIB } from './limits';
 import { MIB } from './settings/values';
 
 export type Master =
-  /** Without a server, the cluster of the current kubeconfig context. */
+  /** Without a `server`, Chert uses the cluster of the current kubeconfig context. */
   | { readonly kind: 'k8s'; readonly server?: string }
   | { readonly kind: 'local'; readonly threads: number }
   | {

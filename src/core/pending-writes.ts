@@ -2,7 +2,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 
 const MAX_WAIT_MS = 30_000;
-/** After this many turns of the event loop, it sleeps between looks. */
+/** After this many turns of the event loop, `settleWrites` sleeps between checks. */
 const EAGER_TURNS = 100;
 
 export async function settleWrites(): Promise<void> {

@@ -1,6 +1,9 @@
 // Seeded random numbers, so that a recomputed partition draws the same ones.
 
-/** A generator of numbers in [0, 1) whose stream is fixed by `seeds`. This is Chris Doty-Humphrey's sfc32. */
+/**
+ * Returns a generator of numbers in [0, 1), whose sequence is fixed by `seed` and `stream`. The algorithm is Chris
+ * Doty-Humphrey's sfc32.
+ */
 export function seededRandom(seed: number, stream = 0): () => number {
   let [a, b, c, counter] = [seed | 0, (seed / 2 ** 32) | 0, stream | 0, 1];
   const next = (): number => {
@@ -11,7 +14,7 @@ export function seededRandom(seed: number, stream = 0): () => number {
     c = (((c << 21) | (c >>> 11)) + result) | 0;
     return (result >>> 0) / 2 ** 32;
   };
-  // Nearby seeds start alike.
+  // Discard the first numbers, because similar seeds start with similar numbers.
   for (let i = 0; i < 16; i++) next();
   return next;
 }

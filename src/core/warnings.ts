@@ -1,22 +1,22 @@
-// Warns the user of something in their program, once, however many calls, tasks and threads meet it.
+// Shows each warning about the user's program once, however many calls, tasks and threads raise it.
 import { createLogger } from './log';
 
-/** Past this, the oldest may be said again. */
+/** Beyond this many warnings, the oldest is forgotten and may be shown again. */
 const MAX_REMEMBERED = 10_000;
 
 const log = createLogger('chert');
-const said = new Set<string>();
-let say = (message: string): void => log.warn(message);
+const shown = new Set<string>();
+let show = (message: string): void => log.warn(message);
 
-/** `key` tells this warning from others, where its text may vary. */
+/** Pass `key` to identify a warning whose text may vary. */
 export function warnOnce(message: string, key = message): void {
-  if (said.has(key)) return;
-  if (said.size >= MAX_REMEMBERED) said.delete(said.values().next().value as string);
-  said.add(key);
-  say(message);
+  if (shown.has(key)) return;
+  if (shown.size >= MAX_REMEMBERED) shown.delete(shown.values().next().value as string);
+  shown.add(key);
+  show(message);
 }
 
-/** A task thread passes its warnings to the driver. */
+/** Redirects warnings. A task thread uses this to send its warnings to the driver. */
 export function sendWarningsTo(send: (message: string) => void): void {
-  say = send;
+  show = send;
 }

@@ -1,6 +1,7 @@
-// What a driver tells of itself. The web UI, the progress bar, the metrics and the event log are all built from these.
+// The events that a driver emits. The web UI, the progress bar, the metrics and the event log are all built from them.
 //
-// Event logs keep them, so a change here may add a kind or an optional field, and anything more needs a new EVENT_FORMAT.
+// Event logs store these events. You may add a kind or an optional field, but any other change needs a new
+// EVENT_FORMAT.
 
 export const EVENT_FORMAT = 1;
 
@@ -13,7 +14,7 @@ export interface TaskMetrics {
   readonly spilledBytes: number;
 }
 
-/** Where the cached partition that a task wants is: with the task, on another executor, or nowhere. */
+/** Where a task's cached input is: on the task's own executor (`local`), on another (`remote`), or nowhere (`any`). */
 export type Locality = 'local' | 'remote' | 'any';
 
 export interface RddInfo {
@@ -23,9 +24,12 @@ export interface RddInfo {
   readonly site: string;
   readonly partitions: number;
   readonly name?: string;
-  /** Its storage level. */
+  /** The name of the RDD's storage level. */
   readonly storage?: string;
-  /** Set if the stage doesn't compute it, but reads it from a shuffle, from the cache or from its own arguments. */
+  /**
+   * Set if the stage does not compute the RDD, but reads it from a shuffle, from the cache, or from data that the
+   * driver sent with the task.
+   */
   readonly from?: 'shuffle' | 'cache' | 'memory';
 }
 
@@ -35,9 +39,12 @@ export interface StageInfo {
   readonly site: string;
   readonly partitions: number;
   readonly parents: readonly number[];
-  /** Sources first. A long chain has only its last ones. */
+  /** The stage's RDDs, sources first. For a long chain, only the last ones are listed. */
   readonly rdds: readonly RddInfo[];
-  /** Set for a preliminary stage, which only samples or counts records for a later one. Event logs fix this name. */
+  /**
+   * Set for a preliminary stage, which only samples or counts records for a later one. The field keeps this name
+   * because event logs store it.
+   */
   readonly rehearsal?: boolean;
 }
 
@@ -53,12 +60,12 @@ export type DriverEvent =
       readonly id: string;
       readonly name: string;
       readonly master: string;
-      /** With secrets masked. */
+      /** The settings, with secrets masked. */
       readonly settings: Readonly<Record<string, string>>;
     }
   | { readonly kind: 'appEnded' }
   | { readonly kind: 'executorAdded'; readonly executor: string; readonly cores: number; readonly address: string }
-  /** Without a `reason`, it left in good order. Its tasks and blocks go with it. */
+  /** There is no `reason` if the executor was decommissioned without loss. Its tasks and blocks are removed with it. */
   | { readonly kind: 'executorRemoved'; readonly executor: string; readonly reason?: string }
   | {
       readonly kind: 'executorUsage';
@@ -71,18 +78,20 @@ export type DriverEvent =
       readonly job: number;
       readonly group?: string;
       readonly description?: string;
-      /** Parents first, so the last is the job's own. */
+      /** Parents come first, so the last stage is the job's result stage. */
       readonly stages: readonly StageInfo[];
-      /** Those whose output is there already. */
+      /** The stages that need not run, because their output already exists. */
       readonly skipped: readonly number[];
-      /** Of the last stage. */
+      /** The number of tasks in the result stage. */
       readonly tasks: number;
     }
   | { readonly kind: 'jobEnded'; readonly job: number; readonly error?: ErrorInfo; readonly cancelled?: boolean }
-  /** It starts again if it loses output. `info` is there if no running job has listed it. */
+  /**
+   * A stage starts again if it loses output. `info` is set only if no running job's `jobStarted` described the stage.
+   */
   | { readonly kind: 'stageStarted'; readonly stage: number; readonly info?: StageInfo }
   | { readonly kind: 'stageEnded'; readonly stage: number }
-  /** `value` is the whole accumulator's, once it has been given what this stage added. */
+  /** `value` is the accumulator's total after this stage's updates were merged. */
   | { readonly kind: 'accumulated'; readonly stage: number; readonly name: string; readonly value: string }
   | {
       readonly kind: 'taskStarted';
@@ -92,18 +101,18 @@ export type DriverEvent =
       readonly attempt: number;
       readonly executor: string;
       readonly locality: Locality;
-      /** How many of the stage's partitions are done. A loss makes it fall. */
+      /** How many of the stage's partitions are done. The number falls when outputs are lost. */
       readonly done: number;
-      /** Whether it first waits on the executor, behind other short tasks. */
+      /** Whether the task is first queued on the executor, behind other short tasks. */
       readonly ahead?: boolean;
     }
-  /** It never ran, and will be started anew. */
+  /** The executor returned the task without running it. Its partition will be launched again as a new task. */
   | { readonly kind: 'taskReturned'; readonly task: number }
-  /** Only the first end of a task counts. */
+  /** If several events end the same task, only the first counts. */
   | { readonly kind: 'taskSucceeded'; readonly task: number; readonly metrics: TaskMetrics }
   | { readonly kind: 'taskFailed'; readonly task: number; readonly error: ErrorInfo }
   | { readonly kind: 'taskKilled'; readonly task: number }
-  /** `bytes` is left out for a copy of a block that is known. */
+  /** `bytes` is omitted for another copy of a block whose size has already been reported. */
   | { readonly kind: 'blockStored'; readonly executor: string; readonly block: string; readonly bytes?: number }
   | { readonly kind: 'blockEvicted'; readonly executor: string; readonly block: string }
   | { readonly kind: 'blocksDropped'; readonly prefix: string };
@@ -116,7 +125,7 @@ export interface Observer {
 }
 
 export interface LastingObserver extends Observer {
-  /** Resolves once what has happened so far would outlive the process. Neither of these rejects. */
+  /** Resolves once the events so far are stored where they will outlive the process. Neither method ever rejects. */
   flush(): Promise<void>;
   close(): Promise<void>;
 }

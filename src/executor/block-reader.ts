@@ -7,11 +7,14 @@ import { type Parcel, ParcelWriter } from './parcel';
 import type { Peers } from './peers';
 import type { ReadReply } from './thread-protocol';
 
-/** The bytes that one reply carries to a thread. Files on this machine count nothing: the thread reads them itself. */
+/**
+ * The bytes that one reply carries to a thread. Local files don't count towards it, because the thread reads them
+ * itself.
+ */
 const REPLY_BYTES = 2 ** 20;
 
-/** The most of a shuffle that is sent along with a task, on the guess that it will ask. */
-const AT_HAND = { blocks: 32, bytes: 2 ** 14 };
+/** A shuffle's slice is sent along with the task, before the task asks for it, if it is within both of these limits. */
+const PREFETCH_LIMITS = { blocks: 32, bytes: 2 ** 14 };
 
 export interface BlockSources {
   /** This executor's own address. */
@@ -24,16 +27,16 @@ export interface BlockSources {
 interface Download {
   readonly fetch: Fetch;
   lengths?: readonly number[];
-  /** How many of its blocks have been begun, and how much of the last is still to come. */
+  /** The number of blocks whose reading has begun. `left` is the number of bytes still to come of the latest one. */
   begun: number;
   left: number;
   unread: Uint8Array;
 }
 
 export class BlockReader {
-  /** All under way at once. Flow control bounds what each has in flight. */
+  /** One download for each peer. They all run at once, and flow control limits the bytes that each has in flight. */
   private readonly downloads = new Map<string, Download>();
-  /** The block that is being read. */
+  /** The index of the block that is being read. */
   private index = 0;
 
   constructor(
@@ -60,10 +63,10 @@ export class BlockReader {
       const { block, address } = this.blocks[index];
       const download = this.downloads.get(address);
       try {
-        // It awaits only when it must: a shuffle may have thousands of blocks of a few bytes.
+        // Await only when necessary, because a shuffle may have thousands of blocks of a few bytes each.
         if (download && !isReady(download)) await refill(download);
       } catch (error) {
-        // A peer with a damaged file can't say which of the blocks it was, so all of its blocks are given up.
+        // A peer with a damaged file can't say which block it was, so all its blocks are treated as lost.
         return reply({ index, unreachable: true, why: `the executor at ${address} failed: ${messageOf(error)}` });
       }
       const extents = download ? take(download) : this.sources.store.read(block, this.slice);
@@ -79,18 +82,18 @@ export class BlockReader {
   }
 }
 
-/** A slice of each of a few small blocks, if this executor has them all. */
+/** Reads one slice of every block at once, if the blocks are few, small and all on this executor. */
 export function prefetchLocal(
   sources: BlockSources,
   blocks: readonly BlockAddress[],
   slice: number,
 ): Parcel | undefined {
-  if (blocks.length > AT_HAND.blocks) return undefined;
+  if (blocks.length > PREFETCH_LIMITS.blocks) return undefined;
   const parcel = new ParcelWriter();
   for (const [index, { block, address }] of blocks.entries()) {
     const extents = address === sources.address ? sources.store.read(block, slice) : undefined;
     for (const extent of extents ?? []) parcel.add(index, extent);
-    if (!extents || parcel.length > AT_HAND.bytes) return undefined;
+    if (!extents || parcel.length > PREFETCH_LIMITS.bytes) return undefined;
   }
   return parcel.finish();
 }
@@ -104,7 +107,7 @@ async function refill(download: Download): Promise<void> {
   if (!isReady(download)) download.unread = await download.fetch.read(Infinity);
 }
 
-/** What has arrived of the current block, or `undefined` if the peer lacks it. */
+/** Takes the bytes of the current block that have arrived. Returns `undefined` if the peer does not have the block. */
 function take(download: Download): Extent[] | undefined {
   if (download.left === 0) download.left = (download.lengths as readonly number[])[download.begun++];
   if (download.left < 0) return undefined;

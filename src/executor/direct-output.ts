@@ -1,12 +1,12 @@
-// Makes a task thread write straight to the process's standard output and error.
-// Node would pass it through the main thread, and lose what is still on its way when the job ends.
+// Makes a task thread write straight to the process's standard output and standard error. By default Node relays a
+// worker's output through the main thread, and loses what is still in transit when the job ends.
 import { writeSync } from 'node:fs';
 import { isGuarded } from '../closure/setup/effect-guard';
 import { codeOf } from '../core/errors';
 
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
-/** `false` if the reader has gone. */
+/** Returns `false` if the reader has closed the pipe. */
 function writeAll(descriptor: number, bytes: Buffer): boolean {
   for (let written = 0; written < bytes.length;) {
     try {

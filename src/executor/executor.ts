@@ -1,4 +1,4 @@
-// An executor: task threads and a block store, at the end of a link to the driver. The same under every master.
+// An executor: task threads and a block store, linked to the driver. Every master uses this same class.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { type Program, unpackProgram } from '../closure/program';
@@ -30,9 +30,9 @@ export interface ExecutorOptions {
   readonly id: string;
   readonly cores: number;
   readonly memoryBytes: number;
-  /** Exists, and is this executor's own. */
+  /** An existing scratch folder that belongs to this executor alone. */
   readonly folder: string;
-  /** Absent where it shares the driver's process, and has no peers. */
+  /** Absent if the executor runs in the driver's process, where it has no peers. */
   readonly fetcher?: Fetcher;
 }
 
@@ -43,14 +43,14 @@ export class Executor {
   private readonly slots: TaskSlot[];
   private readonly setup = new SetupLog();
   private readonly plans = new Map<number, Plan>();
-  /** By the prefix of the shuffle's blocks. */
+  /** The locations of each shuffle's map outputs, by the shuffle's block prefix. */
   private readonly mapOutputs = new Map<string, readonly BlockAddress[]>();
   private link: LinkToDriver | undefined;
   private heartbeat: NodeJS.Timeout | undefined;
-  /** Set while a program is being unpacked: the messages that came after it. */
+  /** While a program is being unpacked, the messages that arrived after it wait here. */
   private backlog: DriverMessage[] | undefined;
 
-  /** Starts the threads, which is the slow part, so do it before the driver calls. */
+  /** Starts the task threads. That is slow, so construct the executor before the driver connects. */
   constructor(private readonly options: ExecutorOptions) {
     const { id, cores, memoryBytes, folder, fetcher } = options;
     const memory = (this.memory = planMemory(memoryBytes, cores, fetcher !== undefined));
@@ -78,7 +78,7 @@ export class Executor {
     link.listen({ message: (message) => this.receive(message), closed });
   }
 
-  /** Asks the driver to move this executor's work elsewhere and then hang up. `false` if there is no driver. */
+  /** Asks the driver to decommission this executor and then disconnect. Returns `false` if no driver is connected. */
   leave(): boolean {
     this.link?.send({ kind: 'leaving' });
     return this.link !== undefined;
@@ -176,10 +176,10 @@ export class Executor {
       logLevel,
       relaysOutput,
     });
-    this.heartbeat = setInterval(() => this.beat(), heartbeatMs).unref();
+    this.heartbeat = setInterval(() => this.sendHeartbeat(), heartbeatMs).unref();
   }
 
-  private beat(): void {
+  private sendHeartbeat(): void {
     const { user, system } = process.cpuUsage();
     this.link?.send({
       kind: 'heartbeat',
@@ -223,7 +223,10 @@ function addressesOf({ stage, addresses, holders, tasks }: Locations): BlockAddr
   return tasks.map((task, map) => ({ block: mapOutputName(stage, task), address: addresses[holders[map]] }));
 }
 
-/** Posting a view to a thread copies the whole buffer behind it, which may be many messages long. */
+/**
+ * Copies `bytes` if it is a view into a larger buffer. Posting a view to a thread would copy that whole buffer, which
+ * may hold many messages.
+ */
 function owned(bytes: Uint8Array): Uint8Array {
   return bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
 }

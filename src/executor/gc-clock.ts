@@ -2,7 +2,10 @@
 import { type PerformanceEntry, PerformanceObserver } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
-/** A shorter task would be slowed by the wait, and has had no time for a collection worth telling. */
+/**
+ * Only tasks at least this long wait for Node's reports of collections. The wait would slow a shorter task, which can't
+ * have spent much time collecting anyway.
+ */
 const MIN_TASK_MS = 10;
 
 let entries: PerformanceEntry[] = [];
@@ -11,7 +14,7 @@ observer.observe({ entryTypes: ['gc'] });
 
 /** `start` is from `performance.now()`. */
 export async function gcTimeSince(start: number): Promise<number> {
-  // Node tells of collections only once the thread is back in its event loop.
+  // Node reports collections only once the thread has returned to its event loop.
   if (performance.now() - start >= MIN_TASK_MS) await nextTurn();
   const since = entries.concat(observer.takeRecords()).filter(({ startTime }) => startTime >= start);
   entries = [];

@@ -1,27 +1,32 @@
 // Divides an executor's memory. docs/fault-tolerance.md explains the model to users.
 import { MIB } from '../core/settings/values';
 
-/** What Node, gRPC and the main thread take in a process of their own, and each thread outside its heap. */
+/**
+ * The memory that Node, gRPC and the main thread use in an executor process. `THREAD_BYTES` is what each task thread
+ * uses outside its heap.
+ */
 const RUNTIME_BYTES = 88 * MIB;
 const THREAD_BYTES = 8 * MIB;
-/** Batches die young in this much. V8's default is too small for them. */
+/**
+ * A young generation of this size lets batches be freed before they are promoted. V8's default is too small for that.
+ */
 const MAX_YOUNG_BYTES = 96 * MIB;
-/** A task that spills leaves dead tables and buffers behind faster than they are collected, and this is their room. */
+/** Room for garbage. A task that spills discards tables and buffers faster than they are collected. */
 const SPILL_SLACK_BYTES = 80 * MIB;
 const MIN_OLD_BYTES = 32 * MIB;
 
 export interface MemoryPlan {
-  /** What the cache's fraction is a fraction of, and what the tasks' fraction is. */
+  /** `chert.storage.memoryFraction` is a fraction of `usable`, and `chert.shuffle.memoryFraction` of `forTasks`. */
   readonly usable: number;
   readonly forTasks: number;
-  /** For map outputs too small to be worth a file. */
+  /** The memory for map outputs that are too small to be worth a file. */
   readonly mapOutputs: number;
-  /** The rest is for each thread. */
+  /** This field and those below it are per thread. */
   readonly youngHeap: number;
   readonly oldHeap: number;
-  /** For one value, which must stand on the heap beside what it was made from. */
+  /** The limit for a single value, which must fit on the heap together with the data that it was built from. */
   readonly value: number;
-  /** For blocks on their way from peers. */
+  /** The memory for blocks that are being fetched from peers. */
   readonly fetches: number;
 }
 

@@ -1,7 +1,8 @@
-// Packs parts of blocks for their way to a task thread. Posting costs by the object, so all private bytes share one buffer.
+// Packs parts of blocks into one message for a task thread. `postMessage` has a cost for each object, so all the bytes
+// that must be copied share one buffer.
 import type { Extent } from '../storage/blocks';
 
-/** Some of the block at `index` among those asked for. */
+/** One extent of a block. `index` is the block's position among those that the task asked for. */
 export interface Part {
   readonly index: number;
   readonly extent: Extent;
@@ -9,7 +10,10 @@ export interface Part {
 
 export interface Parcel {
   readonly bytes: Uint8Array;
-  /** For each part, its index and where it is: a start and a length in `bytes` or in a file, or a view of shared memory. */
+  /**
+   * These arrays have one entry for each part. A part's holder is `null` if the part is in `bytes`, a path if it is in
+   * a file, or else a view of shared memory. Its start and length locate it in `bytes` or in the file.
+   */
   readonly indexes: number[];
   readonly holders: (null | string | Uint8Array)[];
   readonly starts: number[];
@@ -17,7 +21,7 @@ export interface Parcel {
 }
 
 export class ParcelWriter {
-  /** Of the bytes that will be copied. */
+  /** The number of bytes that will be copied. */
   length = 0;
   private readonly pieces: Uint8Array[] = [];
   private readonly parts: Omit<Parcel, 'bytes'> = { indexes: [], holders: [], starts: [], lengths: [] };
@@ -30,7 +34,7 @@ export class ParcelWriter {
     this.length += extent.length;
   }
 
-  /** Its bytes have a buffer of their own, which may be transferred. */
+  /** The parcel's `bytes` have their own `ArrayBuffer`, which the caller may transfer. */
   finish(): Parcel {
     const bytes = Buffer.allocUnsafeSlow(this.length);
     this.pieces.reduce((filled, piece) => (bytes.set(piece, filled), filled + piece.length), 0);

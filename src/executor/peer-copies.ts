@@ -1,4 +1,5 @@
-// The blocks that an executor copies for itself: broadcasts, second copies of cached partitions, and those of a peer that leaves.
+// Copies blocks to this executor: broadcasts, replicas of cached partitions, and the blocks of a peer that is being
+// decommissioned.
 import { messageOf } from '../core/errors';
 import { createLogger } from '../core/log';
 import { broadcastName } from '../plan/block-names';
@@ -11,19 +12,19 @@ import type { BroadcastReply } from './thread-protocol';
 
 const log = createLogger('executor');
 
-/** About how many are under way when a peer leaves. They share one task's buffers. */
+/** About how many copies run at once when a peer is decommissioned. Together they get one task's fetch buffer. */
 const COPIES_AT_ONCE = 4;
 
-interface Arrival {
+interface BroadcastDownload {
   readonly done: Promise<BroadcastReply>;
   finish(reply: BroadcastReply): void;
   bytes?: Uint8Array;
 }
 
 export class PeerCopies {
-  /** By id. However many tasks want a broadcast, it is asked for once. */
-  private readonly arriving = new Map<number, Arrival>();
-  /** Blocks that are on their way, unless they have been dropped meanwhile. */
+  /** The broadcasts being downloaded, by id. A broadcast is requested once, however many tasks want it. */
+  private readonly downloads = new Map<number, BroadcastDownload>();
+  /** The blocks being copied. Dropping a block removes it from this set, so that it is discarded when it arrives. */
   private readonly wanted = new Set<string>();
 
   constructor(
@@ -35,35 +36,35 @@ export class PeerCopies {
   async broadcast(id: number): Promise<BroadcastReply> {
     const [bytes] = (this.store.read(broadcastName(id), 0) ?? []) as Uint8Array[];
     if (bytes) return { bytes };
-    let arrival = this.arriving.get(id);
-    if (!arrival) {
-      let finish!: Arrival['finish'];
+    let download = this.downloads.get(id);
+    if (!download) {
+      let finish!: BroadcastDownload['finish'];
       const done = new Promise<BroadcastReply>((resolve) => (finish = resolve));
-      this.arriving.set(id, (arrival = { done, finish }));
+      this.downloads.set(id, (download = { done, finish }));
       this.wanted.add(broadcastName(id));
       this.report({ kind: 'wantBroadcast', id, offset: 0 });
     }
-    return arrival.done;
+    return download.done;
   }
 
-  /** The driver's answer: a refusal, a peer to fetch from, or one piece. */
+  /** Handles the driver's answer to a request for a broadcast: a refusal, a peer to fetch from, or one piece of it. */
   async receiveBroadcast({ id, refusal, address, length, offset, piece }: BroadcastMessage): Promise<void> {
-    const arrival = this.arriving.get(id);
-    if (!arrival) return;
+    const download = this.downloads.get(id);
+    if (!download) return;
     const block = broadcastName(id);
     if (refusal === '' && address !== '') {
-      arrival.bytes = await this.fetch(address, block, intoMemory);
-      if (!arrival.bytes) return this.report({ kind: 'wantBroadcast', id, offset: 0 });
+      download.bytes = await this.fetch(address, block, intoMemory);
+      if (!download.bytes) return this.report({ kind: 'wantBroadcast', id, offset: 0 });
     } else if (refusal === '') {
       const whole = piece.length === length && piece.buffer instanceof SharedArrayBuffer;
-      arrival.bytes ??= whole ? piece : new Uint8Array(new SharedArrayBuffer(length));
-      if (!whole) arrival.bytes.set(piece, offset);
+      download.bytes ??= whole ? piece : new Uint8Array(new SharedArrayBuffer(length));
+      if (!whole) download.bytes.set(piece, offset);
       if (offset + piece.length < length)
         return this.report({ kind: 'wantBroadcast', id, offset: offset + piece.length });
     }
-    this.arriving.delete(id);
-    const bytes = refusal === '' ? arrival.bytes : undefined;
-    arrival.finish(bytes ? { bytes } : { refusal });
+    this.downloads.delete(id);
+    const bytes = refusal === '' ? download.bytes : undefined;
+    download.finish(bytes ? { bytes } : { refusal });
     const keep = this.wanted.delete(block) && bytes;
     if (keep) this.store.put(block, { kind: 'shared', chunks: [keep] });
     this.report(
@@ -71,8 +72,8 @@ export class PeerCopies {
     );
   }
 
-  async replicate(order: Replicate): Promise<void> {
-    const { block: name, address, rdd, useMemory, useDisk } = order;
+  async replicate(request: Replicate): Promise<void> {
+    const { block: name, address, rdd, useMemory, useDisk } = request;
     this.wanted.add(name);
     let reserved = 0;
     const path = this.store.newPath();
@@ -84,13 +85,13 @@ export class PeerCopies {
       return useDisk ? intoFile(fetch, length, path) : undefined;
     });
     const keep = this.wanted.delete(name) && block && !this.store.has(name);
-    if (keep) reserved -= this.store.putCached(name, block, order);
+    if (keep) reserved -= this.store.putCached(name, block, request);
     else removeScratch(path);
     this.store.unreserve(reserved);
-    if (keep) this.report({ ...order, kind: 'stored', copies: 1 });
+    if (keep) this.report({ ...request, kind: 'stored', copies: 1 });
   }
 
-  /** It goes to disk whatever it is, so that it pushes nothing out. */
+  /** Takes over a block from a peer that is being decommissioned. It always goes to disk, so that it evicts nothing. */
   async adopt({ block: name, address }: BlockAddress): Promise<void> {
     this.wanted.add(name);
     const path = this.store.newPath();
@@ -105,7 +106,7 @@ export class PeerCopies {
     for (const name of this.wanted) if (name.startsWith(prefix)) this.wanted.delete(name);
   }
 
-  /** `undefined` if the peer fails or lacks the block. */
+  /** Returns `undefined` if the peer fails or does not have the block. */
   private async fetch<T>(
     address: string,
     block: string,

@@ -1,13 +1,13 @@
-// Fetches from other executors, which never wait for ever on one that is frozen or cut off.
+// Fetches blocks from other executors, with a timeout so that a frozen or unreachable peer can't block a task for ever.
 import type { Fetch, Fetcher } from '../rpc/messages';
 
 export class Peers {
   /** How long a peer may leave a request unanswered. */
   timeoutMs = 30_000;
-  /** How to end each wait that is under way, with the address that it waits on. */
+  /** For each pending wait, a function that aborts it, mapped to the address of the peer that it is waiting for. */
   private readonly waits = new Map<(why: string) => void, string>();
 
-  /** `bufferBytes` bounds what one task has on its way from all its peers. */
+  /** `bufferBytes` limits the bytes that one task has in flight from all peers together. */
   constructor(
     private readonly fetcher: Fetcher,
     private readonly bufferBytes: number,

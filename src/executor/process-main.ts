@@ -1,4 +1,4 @@
-// The entry point of a `local-cluster` executor. Its options come over IPC, which keeps the secret out of `ps`.
+// The entry point of a `local-cluster` executor. Its options arrive over IPC, so that `ps` does not show the secret.
 import { serveExecutor, type ServeOptions } from './server';
 
 process.on('disconnect', () => process.exit(0));

@@ -1,4 +1,4 @@
-// An executor as a process of its own, behind gRPC. It lives only as long as its driver's stream.
+// Runs an executor as its own process, behind a gRPC server. The process exits when the driver's stream ends.
 import { exposeCollectorToThreads } from '../core/collect-garbage';
 import { onExit } from '../core/exit';
 import { createLogger } from '../core/log';
@@ -9,7 +9,7 @@ import { removeScratchFolder } from '../storage/scratch';
 import { Executor, type ExecutorOptions } from './executor';
 import { GOVERNOR_TICK_MS, MemoryGovernor } from './memory-governor';
 
-/** An executor that no driver has dialled by then exits. */
+/** An executor exits if no driver has connected within this time. */
 const DRIVER_WAIT_MS = 300_000;
 
 /** The exit code of a process that SIGTERM has ended. */
@@ -19,14 +19,17 @@ const log = createLogger('executor');
 
 export interface ServeOptions extends Omit<ExecutorOptions, 'fetcher'> {
   readonly host: string;
-  /** 0 for any free one. */
+  /** 0 picks any free port. */
   readonly port: number;
   readonly credentials: Credentials;
-  /** Set where something else ends an executor whose driver never calls, as the operator does. */
+  /** Set if something else, such as the operator, ends an executor whose driver never connects. */
   readonly waitsForever?: boolean;
 }
 
-/** Resolves with the address once it listens. The process exits, and `folder` goes, when the driver does. */
+/**
+ * Resolves with the server's address once it is listening. When the driver disconnects, the process deletes `folder`
+ * and exits.
+ */
 export async function serveExecutor(options: ServeOptions): Promise<string> {
   onExit(() => removeScratchFolder(options.folder));
   exposeCollectorToThreads();

@@ -1,4 +1,5 @@
-// What every thread of an executor must be told, in order. An entry can be replaced or withdrawn, so the log stays short.
+// The set-up messages that every thread of an executor must receive, in order. An entry can be replaced or withdrawn,
+// so the log stays short.
 import type { Setup } from './thread-protocol';
 
 export class SetupLog {
@@ -6,7 +7,7 @@ export class SetupLog {
   version = 0;
   private readonly entries = new Map<string, { readonly version: number; readonly setup: Setup }>();
 
-  /** It goes to the end, and takes the place of an earlier entry with its key. */
+  /** Appends an entry, and removes any earlier entry with the same key. */
   put(key: string, setup: Setup): void {
     this.entries.delete(key);
     this.entries.set(key, { version: ++this.version, setup });

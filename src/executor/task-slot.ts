@@ -1,4 +1,5 @@
-// One core of an executor: runs its tasks in turn on its thread, answers what the task asks, and reports how it ended.
+// One core of an executor. It runs tasks one after another on its thread, answers their requests, and reports how each
+// one ended.
 import { messageOf } from '../core/errors';
 import { mapOutputName } from '../plan/block-names';
 import {
@@ -17,8 +18,11 @@ import type { SetupLog } from './setup-log';
 import { TaskThread, type ThreadOptions } from './task-thread';
 import type { BlockQuery, FromThread } from './thread-protocol';
 
-/** Tasks wait behind others that are expected to be short. When none has ended in this time, they are given back. */
-const PATIENCE_MS = 20;
+/**
+ * The driver queues tasks behind one that it expects to be short. If no task ends within this time, the slot returns
+ * the queued tasks to the driver.
+ */
+const MAX_QUEUE_WAIT_MS = 20;
 
 export interface SlotHost extends BlockSources {
   readonly copies: PeerCopies;
@@ -30,18 +34,18 @@ interface Running {
   readonly launch: Launch;
   readonly ticket: number;
   readonly readers: Map<number, BlockReader>;
-  /** Cache memory that the task holds for blocks it has not finished. */
+  /** The cache memory that the task has reserved for blocks that it has not finished. */
   reserved: number;
   killed: boolean;
 }
 
 export class TaskSlot {
   readonly thread: TaskThread;
-  /** The thread's messages are about the first. */
+  /** The running task, followed by the queued ones. Messages from the thread are about the first. */
   private readonly tasks: Running[] = [];
-  private watch: NodeJS.Timeout | undefined;
-  /** A task that has outlasted the slot's patience, or has been killed. Nothing waits behind it. */
-  private laggard: Running | undefined;
+  private queueTimer: NodeJS.Timeout | undefined;
+  /** A task that has run for longer than `MAX_QUEUE_WAIT_MS`, or has been killed. No task is queued behind it. */
+  private slowTask: Running | undefined;
 
   constructor(
     options: ThreadOptions,
@@ -53,9 +57,9 @@ export class TaskSlot {
     });
   }
 
-  /** How many tasks a new one would wait for, or `Infinity` if it must not wait here. */
+  /** How many tasks a new task would wait for, or `Infinity` if no task may be queued here. */
   get load(): number {
-    return this.laggard ? Infinity : this.tasks.length;
+    return this.slowTask ? Infinity : this.tasks.length;
   }
 
   run(launch: Launch, { plan, parents }: Plan, setup: SetupLog): void {
@@ -67,18 +71,19 @@ export class TaskSlot {
     if (this.tasks.push({ launch, ticket, readers: new Map(), reserved: 0, killed: false }) > 1) this.watchQueue();
   }
 
-  /** Does nothing if the task is not this slot's. */
+  /** Does nothing if the task is not in this slot. */
   kill(task: number): void {
     const running = this.tasks.find(({ launch }) => launch.task === task);
     if (!running) return;
     running.killed = true;
-    // A lone task stays even if it has not started: the thread may be hung, and is replaced only for a task that it holds.
-    if (this.tasks.length > 1) this.giveBack(this.thread.withdraw());
+    // A task that is alone in the slot is not returned, even if it has not started. The thread may be hung, and a hung
+    // thread is replaced only when a task that it holds is killed.
+    if (this.tasks.length > 1) this.returnTasks(this.thread.withdraw());
     for (const reader of running.readers.values()) reader.close();
-    // Any other has been given back, or has ended and its report is on the way.
+    // If the task is not the last one left, it has just been returned, or it has ended and its report is on the way.
     if (running !== this.tasks.at(-1)) return;
-    this.laggard = running;
-    this.thread.kill(running.ticket, () => this.laggard === running);
+    this.slowTask = running;
+    this.thread.kill(running.ticket, () => this.slowTask === running);
   }
 
   private get running(): Running | undefined {
@@ -87,16 +92,16 @@ export class TaskSlot {
 
   private watchQueue(): void {
     const first = this.running;
-    this.watch ??= setTimeout(() => {
-      this.watch = undefined;
+    this.queueTimer ??= setTimeout(() => {
+      this.queueTimer = undefined;
       if (this.running !== first) return this.tasks.length > 1 ? this.watchQueue() : undefined;
-      this.giveBack(this.thread.withdraw());
-      this.laggard = this.tasks.at(-1);
-    }, PATIENCE_MS).unref();
+      this.returnTasks(this.thread.withdraw());
+      this.slowTask = this.tasks.at(-1);
+    }, MAX_QUEUE_WAIT_MS).unref();
   }
 
-  /** The last `count` tasks, none of which has started. */
-  private giveBack(count: number): void {
+  /** Returns the last `count` tasks to the driver. None of them may have started. */
+  private returnTasks(count: number): void {
     for (const { launch } of this.tasks.splice(this.tasks.length - count))
       this.host.report({ kind: 'returned', task: launch.task });
   }
@@ -121,7 +126,7 @@ export class TaskSlot {
         return void host.copies
           .broadcast(message.id)
           .then((reply) => this.running === running && this.thread.reply(reply));
-      // What a killed task made may come from data that has since been rolled back.
+      // Ignore a killed task's blocks and updates, because they may come from data that has since been rolled back.
       case 'cache':
         return running.killed ? undefined : this.cache(running, message);
       case 'updates':
@@ -183,14 +188,14 @@ export class TaskSlot {
   private crash(why: string, stack: string): void {
     const { running } = this;
     if (!running) return;
-    this.giveBack(this.tasks.length - 1);
+    this.returnTasks(this.tasks.length - 1);
     this.host.store.sweep(scratchPrefix(running.launch.task));
     this.end(running, failure(running.launch.task, why, stack));
   }
 
   private end(running: Running, outcome: ExecutorMessage): void {
     this.tasks.shift();
-    if (this.laggard === running) this.laggard = undefined;
+    if (this.slowTask === running) this.slowTask = undefined;
     if (running.killed) this.host.store.sweep(scratchPrefix(running.launch.task));
     for (const reader of running.readers.values()) reader.close();
     this.host.store.unreserve(running.reserved);

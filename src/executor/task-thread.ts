@@ -1,4 +1,4 @@
-// The main thread's handle on one worker thread. It outlives the worker: one that crashes or is killed is replaced.
+// The main thread's handle on one worker thread. If the worker crashes or is terminated, the handle starts a new one.
 import { join } from 'node:path';
 import { MessageChannel, type MessagePort, SHARE_ENV, Worker } from 'node:worker_threads';
 import { codeOf, messageOf } from '../core/errors';
@@ -7,7 +7,7 @@ import type { Launch } from '../rpc/messages';
 import type { MemoryPlan } from './memory-plan';
 import type { SetupLog } from './setup-log';
 import {
-  CROWDED,
+  COLLECT,
   type FromThread,
   KILLED,
   REPLIED,
@@ -16,10 +16,10 @@ import {
   SWEEP,
   type ThreadData,
   type ToThread,
-  TURN,
+  NEXT_TICKET,
 } from './thread-protocol';
 
-/** How long a killed task has to reach the end of a batch, before its thread is ended under it. */
+/** How long a killed task has to reach the end of a batch, before its thread is terminated. */
 const KILL_GRACE_MS = 1000;
 const LATE_FLUSH_MS = 100;
 /** Room for a lineage of tens of thousands of nested operators. */
@@ -34,11 +34,11 @@ export interface ThreadOptions {
 
 export interface ThreadListener {
   message(message: FromThread): void;
-  /** The worker has gone, and any task with it. */
+  /** The worker has exited, and its tasks are lost. */
   crashed(why: string, stack: string): void;
 }
 
-interface Incarnation {
+interface WorkerState {
   readonly worker: Worker;
   readonly signals: Int32Array;
   readonly replies: MessagePort;
@@ -49,8 +49,8 @@ interface Incarnation {
 }
 
 export class TaskThread {
-  private current: Incarnation | undefined;
-  private readonly exiting = new Set<Incarnation>();
+  private current: WorkerState | undefined;
+  private readonly exiting = new Set<WorkerState>();
   private killTimer: NodeJS.Timeout | undefined;
   private readonly lateFlush = setTimeout(() => this.flush(), LATE_FLUSH_MS).unref();
 
@@ -61,7 +61,7 @@ export class TaskThread {
     this.current = this.start();
   }
 
-  /** Has the task run after those before it, and gives its ticket. */
+  /** Queues a task on the thread, and returns its ticket. */
   run(
     { task, stage, partition, attempt, inputs }: Launch,
     prefetched: Run['prefetched'],
@@ -79,10 +79,10 @@ export class TaskThread {
     return ticket;
   }
 
-  /** Sees that no task starts which hasn't yet, and says how many of the latest those are. */
+  /** Prevents the queued tasks from starting, and returns how many there were. They are always the latest ones. */
   withdraw(): number {
     const thread = this.current;
-    return thread ? (thread.nextTicket - Atomics.exchange(thread.signals, TURN, thread.nextTicket)) | 0 : 0;
+    return thread ? (thread.nextTicket - Atomics.exchange(thread.signals, NEXT_TICKET, thread.nextTicket)) | 0 : 0;
   }
 
   reply(value: unknown, transfer: ArrayBuffer[] = []): void {
@@ -92,7 +92,9 @@ export class TaskThread {
     Atomics.notify(this.current.signals, REPLIED);
   }
 
-  /** Not worth waking the thread for, so it goes with the next message if there is one soon. */
+  /**
+   * Tells the thread to forget a stage's plan. This is not urgent, so it waits briefly to travel with the next message.
+   */
   retire(stage: number): void {
     if (!this.current?.stages.delete(stage)) return;
     this.current.outbox.push({ kind: 'retire', stage });
@@ -104,7 +106,7 @@ export class TaskThread {
     this.lateFlush.refresh();
   }
 
-  /** For an idle thread: has it run its exit handlers. The next task starts another. */
+  /** Makes an idle thread run its exit handlers and exit. The next task starts a new thread. */
   async exit(): Promise<void> {
     const thread = this.current;
     if (!thread) return;
@@ -120,16 +122,20 @@ export class TaskThread {
     this.post({ kind: 'forget', broadcast });
   }
 
-  /** A busy thread sees the signal at its next batch, and an idle one gets the message. */
+  /**
+   * Asks for a garbage collection. A busy thread sees the signal at its next batch, and an idle one gets the message.
+   */
   collect(): void {
-    if (this.current && Atomics.exchange(this.current.signals, CROWDED, 1) === 0) this.post({ kind: 'collect' });
+    if (this.current && Atomics.exchange(this.current.signals, COLLECT, 1) === 0) this.post({ kind: 'collect' });
   }
 
   sweep(allowance: number): void {
     if (this.current) Atomics.store(this.current.signals, SWEEP, allowance / 1024);
   }
 
-  /** For the task that started last. `stillRunning` is asked after the grace period. */
+  /**
+   * Kills the task that started last. If `stillRunning` returns true after the grace period, the thread is terminated.
+   */
   kill(ticket: number, stillRunning: () => boolean): void {
     const thread = this.current;
     if (!thread) return;
@@ -147,7 +153,7 @@ export class TaskThread {
     await Promise.all([...this.exiting, ...(thread ? [thread] : [])].map(({ worker }) => worker.terminate()));
   }
 
-  /** What is posted in one step travels together, and wakes the thread once. */
+  /** Messages that are posted in the same synchronous run of code are sent together, and wake the thread once. */
   private post(message: ToThread): void {
     this.current?.outbox.push(message);
     queueMicrotask(() => this.flush());
@@ -158,7 +164,7 @@ export class TaskThread {
     if (thread && thread.outbox.length > 0) thread.worker.postMessage(thread.outbox.splice(0));
   }
 
-  private start(): Incarnation {
+  private start(): WorkerState {
     const { executor, folder, memory, ownsProcess } = this.options;
     const { port1, port2 } = new MessageChannel();
     const signals = new Int32Array(new SharedArrayBuffer(SIGNAL_BYTES));
@@ -168,7 +174,7 @@ export class TaskThread {
       transferList: [port2],
       // The driver's flags, such as a TypeScript loader or --inspect, are not for task threads.
       execArgv: [],
-      // The thread makes a copy for itself, and needs the original to follow a change of time zone.
+      // The thread makes its own copy of the environment. It needs the shared original to apply a change of time zone.
       env: SHARE_ENV,
       resourceLimits: {
         stackSizeMb: STACK_MB,
@@ -176,7 +182,7 @@ export class TaskThread {
         maxYoungGenerationSizeMb: Math.ceil(memory.youngHeap / MIB),
       },
     });
-    const thread: Incarnation = {
+    const thread: WorkerState = {
       worker,
       signals,
       replies: port1,
@@ -185,7 +191,7 @@ export class TaskThread {
       nextTicket: 1,
       outbox: [],
     };
-    signals[TURN] = thread.nextTicket;
+    signals[NEXT_TICKET] = thread.nextTicket;
     let error: unknown;
     worker.on('message', (message: FromThread) => {
       if (this.current === thread || message.kind === 'notice') this.listener.message(message);

@@ -1,4 +1,5 @@
-// The executor as a task thread sees it. To read a block the thread sleeps, while the main thread does the waiting.
+// The executor as a task thread sees it. To read a block, the thread sends a request and sleeps until the main thread,
+// which does the asynchronous work, replies.
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import type { ClassTable } from '../codec/class-table';
 import { FrameCodec } from '../codec/frames';
@@ -14,7 +15,7 @@ import { type Part, partsOf } from './parcel';
 import {
   type BlockQuery,
   type BroadcastReply,
-  CROWDED,
+  COLLECT,
   type FromThread,
   KILLED,
   type ReadFailure,
@@ -24,7 +25,7 @@ import {
   type Run,
   SWEEP,
   type ThreadData,
-  TURN,
+  NEXT_TICKET,
 } from './thread-protocol';
 
 export class ThreadHost implements TaskHost {
@@ -32,7 +33,7 @@ export class ThreadHost implements TaskHost {
   maxValueBytes = 0;
   readonly folder: string;
   readonly codec: FrameCodec;
-  /** Decoded values, by block name. */
+  /** The decoded broadcast values, by block name. */
   readonly broadcasts = new Map<string, unknown>();
   private readers = 0;
   private run: Run | undefined;
@@ -47,11 +48,11 @@ export class ThreadHost implements TaskHost {
     this.folder = data.folder;
   }
 
-  /** `false` if the main thread has taken the task back. */
+  /** Claims the task for this thread. Returns `false` if the main thread has withdrawn it. */
   start(run: Run): boolean {
     const { ticket } = (this.run = run);
     this.cancellation = undefined;
-    return Atomics.compareExchange(this.data.signals, TURN, ticket, ticket + 1) === ticket;
+    return Atomics.compareExchange(this.data.signals, NEXT_TICKET, ticket, ticket + 1) === ticket;
   }
 
   *readShuffle(stage: number, slice: number): Generator<MapSlice> {
@@ -103,9 +104,9 @@ export class ThreadHost implements TaskHost {
   collectIfAsked(): void {
     const { signals } = this.data;
     if (Atomics.load(signals, SWEEP) !== 0) sweepBuffers(Atomics.exchange(signals, SWEEP, 0) * 1024);
-    if (Atomics.load(signals, CROWDED) === 0) return;
+    if (Atomics.load(signals, COLLECT) === 0) return;
     collectGarbage();
-    Atomics.store(signals, CROWDED, 0);
+    Atomics.store(signals, COLLECT, 0);
   }
 
   checkAlive(): void {
@@ -114,7 +115,7 @@ export class ThreadHost implements TaskHost {
     if (error) throw error;
   }
 
-  /** Fires the task's signal if the task has been killed, and gives the error for that. */
+  /** If the task has been killed, aborts its signal and returns the error to throw. */
   noticeKill(): ChertError | undefined {
     if (Atomics.load(this.data.signals, KILLED) !== this.run?.ticket) return undefined;
     const error = new ChertError('JOB_CANCELLED', 'The task was killed.');
@@ -128,7 +129,7 @@ export class ThreadHost implements TaskHost {
       const ticket = this.run?.ticket;
       const isKilled = (): boolean => Atomics.load(this.data.signals, KILLED) === ticket;
       const inherited = Object.getPrototypeOf(signal) as AbortSignal;
-      // A loop that never waits gets no message, and so must see the kill for itself.
+      // A synchronous loop never receives the `killed` message, so these members read the shared flag directly.
       Object.defineProperties(signal, {
         aborted: { get: () => Reflect.get(inherited, 'aborted', signal) || isKilled() },
         throwIfAborted: { value: () => (isKilled() && this.noticeKill(), inherited.throwIfAborted.call(signal)) },
@@ -172,7 +173,8 @@ export class ThreadHost implements TaskHost {
     const { signals, replies } = this.data;
     Atomics.store(signals, REPLIED, 0);
     this.tell(request);
-    // In a loop: the notice of the reply before may come late, after this thread has taken that reply and asked again.
+    // Wait in a loop, because the wake-up for the previous reply may arrive after this thread has already taken that
+    // reply and sent a new request.
     while (Atomics.load(signals, REPLIED) === 0) Atomics.wait(signals, REPLIED, 0);
     return receiveMessageOnPort(replies)?.message as Reply;
   }

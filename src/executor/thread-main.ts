@@ -23,12 +23,17 @@ import { ThreadHost } from './thread-host';
 import type { Run, ThreadData, ThreadLimits, ToThread } from './thread-protocol';
 import { ThreadSetup } from './thread-setup';
 
-/** Less is quicker to copy. */
+/** A smaller buffer is quicker to copy than to transfer. */
 const MIN_TRANSFERRED_BYTES = 4096;
 
-/** Of what one task prints. Nothing slows a task that prints faster than the driver can. */
+/**
+ * The limit on how much of one task's output is relayed to the driver. There is no backpressure, so a task could
+ * otherwise print faster than the driver can keep up.
+ */
 const MAX_RELAYED_BYTES = 1 << 20;
-const CUT_SHORT = Buffer.from("\nchert: A task has printed over 1 MB. The rest is only in its executor's log.\n");
+const TRUNCATION_NOTICE = Buffer.from(
+  "\nchert: A task has printed over 1 MB. The rest is only in its executor's log.\n",
+);
 
 const main = parentPort as MessagePort;
 const data = workerData as ThreadData;
@@ -41,14 +46,14 @@ const setup = new ThreadSetup(host, classes, data.ownsProcess);
 let maxResultBytes = 0;
 let relaysOutput = false;
 let outputLeft = 0;
-let saidOutputClosed = false;
+let reportedOutputClosed = false;
 
 function setLimits(limits: ThreadLimits): void {
   ({ taskMemory: host.taskMemory, maxValueBytes: host.maxValueBytes, maxResultBytes, relaysOutput } = limits);
   setLogLevel(limits.logLevel);
 }
 
-/** As part of a task, so that set-up may read broadcasts. */
+/** Set-up runs inside a task's scope, so that it can read broadcasts. */
 async function applySetup(scope: TaskScope): Promise<void> {
   enterTask(scope);
   await setup.apply().finally(() => enterTask(undefined));
@@ -57,7 +62,7 @@ async function applySetup(scope: TaskScope): Promise<void> {
 
 async function run({ task, stage: stageId, partition, attempt, inputs: encoded }: Run): Promise<void> {
   const start = performance.now();
-  [outputLeft, saidOutputClosed] = [MAX_RELAYED_BYTES, false];
+  [outputLeft, reportedOutputClosed] = [MAX_RELAYED_BYTES, false];
   try {
     const scope = new TaskScope({ executor: data.executor, task, stage: stageId, partition, attempt }, host);
     if (setup.isPending) await applySetup(scope);
@@ -68,10 +73,10 @@ async function run({ task, stage: stageId, partition, attempt, inputs: encoded }
     const inputs = codec.decodeValue(encoded) as TaskInputs;
     const output = await runTask(scope, { stage, inputs, maxResultBytes });
     for (const message of takeRefusals()) warnOnce(`${message} The function caught this error, and went on.`);
-    // The job may end with this task, and take the thread with it.
+    // Wait for pending file writes, because the job may end after this task and terminate the thread.
     if (hasLoadedModules()) await settleWrites();
     const { inputBytes, shuffleReadBytes, spilledBytes } = scope.traffic;
-    // Whole microseconds, which are short and quick to write in an event log.
+    // Round to whole microseconds, which are shorter and quicker to write in an event log.
     const runMs = Math.round((performance.now() - start) * 1000) / 1000;
     const costs = { runMs, gcMs: await gcTimeSince(start), inputBytes, shuffleReadBytes, spilledBytes };
     host.tell({ kind: 'done', output, costs }, buffersOf(output));
@@ -83,7 +88,7 @@ async function run({ task, stage: stageId, partition, attempt, inputs: encoded }
   }
 }
 
-/** A task stays in `runs` until it has ended, so that only one of these is under way. */
+/** A task stays in `runs` until it has ended, which keeps a second call of this function from starting meanwhile. */
 async function runAll(): Promise<void> {
   for (; runs.length > 0; runs.shift()) if (host.start(runs[0])) await run(runs[0]);
 }
@@ -114,7 +119,7 @@ function receive(message: ToThread): void {
   }
 }
 
-/** Handed over to the main thread, not copied. */
+/** The buffers to transfer to the main thread instead of copying. */
 function buffersOf(output: TaskOutput): ArrayBuffer[] {
   const frames = output.kind === 'result' ? output.frames : [];
   return frames.flatMap((frame) => (frame.length < MIN_TRANSFERRED_BYTES ? [] : (frame.buffer as ArrayBuffer)));
@@ -138,7 +143,7 @@ function encodeIfPossible(thrown: unknown): Uint8Array {
   try {
     return codec.encodeValue(thrown);
   } catch {
-    // It holds a socket or the like. Its message and stack still arrive.
+    // The thrown value holds something that can't be encoded, such as a socket. Its message and stack are still sent.
     return NO_BYTES;
   }
 }
@@ -146,14 +151,14 @@ function encodeIfPossible(thrown: unknown): Uint8Array {
 function relay(descriptor: number, bytes: Uint8Array): void {
   if (!relaysOutput || outputLeft < 0) return;
   outputLeft -= bytes.length;
-  const printed = outputLeft < 0 ? { descriptor: 2, bytes: CUT_SHORT } : { descriptor, bytes };
-  // A copy, as the bytes may be a view of a far larger buffer.
+  const printed = outputLeft < 0 ? { descriptor: 2, bytes: TRUNCATION_NOTICE } : { descriptor, bytes };
+  // Copy the bytes, because they may be a view of a much larger buffer.
   host.notify({ kind: 'printed', descriptor: printed.descriptor, bytes: new Uint8Array(printed.bytes) });
 }
 
 function noteClosedOutput(): void {
-  if (!saidOutputClosed && !relaysOutput) host.notify({ kind: 'outputClosed' });
-  saidOutputClosed = true;
+  if (!reportedOutputClosed && !relaysOutput) host.notify({ kind: 'outputClosed' });
+  reportedOutputClosed = true;
 }
 
 separateEnvironment();

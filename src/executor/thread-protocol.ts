@@ -1,4 +1,4 @@
-// What an executor's main thread and its task threads say to each other.
+// The messages and shared signals between an executor's main thread and its task threads.
 import type { MessagePort } from 'node:worker_threads';
 import type { Program } from '../closure/program';
 import type { LogLevel } from '../core/log';
@@ -8,27 +8,30 @@ import type { Block } from '../storage/blocks';
 import type { TaskOutput } from '../task/runtime/run-task';
 import type { Parcel } from './parcel';
 
-/** Cells of the shared `signals`. */
+/** These constants are indexes into the shared `signals` array. This cell is set once a reply has been posted. */
 export const REPLIED = 0;
 /** The ticket of the last task that was killed. */
 export const KILLED = 1;
 /** Set while the thread is asked to collect its garbage. */
-export const CROWDED = 2;
-/** Set, to its allowance in KiB, while the thread is asked to look at its dead buffers. */
+export const COLLECT = 2;
+/** Nonzero while the thread is asked to free its unreferenced buffers. The value is the growth allowed, in KiB. */
 export const SWEEP = 3;
-/** The ticket of the task that may start next. The thread advances it to start one, and the main thread to take some back. */
-export const TURN = 4;
+/**
+ * The ticket of the next task that may start. The task thread advances it to start a task, and the main thread advances
+ * it to withdraw queued tasks.
+ */
+export const NEXT_TICKET = 4;
 export const SIGNAL_BYTES = 20;
 
 export interface ThreadData {
-  /** Tells Chert's threads from the user's own. */
+  /** Distinguishes Chert's task threads from the user's own worker threads. */
   readonly isChertTask: true;
   readonly executor: string;
   readonly folder: string;
-  /** `false` where it is the driver's process. */
+  /** `false` if the executor runs in the driver's process. */
   readonly ownsProcess: boolean;
   readonly signals: Int32Array;
-  /** Replies to requests come here, where a blocked thread can take them without its event loop. */
+  /** The port on which replies arrive. A blocked thread can read it without running its event loop. */
   readonly replies: MessagePort;
 }
 
@@ -41,7 +44,7 @@ export interface ThreadLimits {
   readonly relaysOutput: boolean;
 }
 
-/** Every thread gets all of these, in order, one that replaces another too. */
+/** Every thread receives all of these in order, including a thread that replaces a crashed one. */
 export type Setup =
   | ThreadLimits
   | { readonly kind: 'program'; readonly program: Program }
@@ -58,17 +61,17 @@ export interface Run {
   readonly partition: number;
   readonly attempt: number;
   readonly inputs: Uint8Array;
-  /** The slice at `partition` of each shuffle that is small enough to come along, which saves asking for it. */
+  /** This task's slice of each shuffle that is small enough to send with the task. It saves the thread a request. */
   readonly prefetched: readonly { readonly stage: number; readonly parcel: Parcel }[];
 }
 
-/** Posted in arrays. */
+/** These messages are posted in arrays, several at a time. */
 export type ToThread =
   | Run
   | Setup
   | { readonly kind: 'plan'; readonly stage: number; readonly plan: Uint8Array }
   | { readonly kind: 'collect' }
-  /** Wakes a task that is waiting, to see that it has been killed. */
+  /** Wakes a task that is awaiting something, so that it notices it has been killed. */
   | { readonly kind: 'killed' }
   | { readonly kind: 'exit' }
   | { readonly kind: 'withdraw'; readonly key: string }
@@ -81,11 +84,11 @@ export type BlockQuery =
 
 /** The thread blocks until it has the reply. */
 export type Request =
-  /** Gives a `ReadReply`. The first request under a reader's number starts it. */
+  /** The reply is a `ReadReply`. The first request with a given `reader` number opens that reader. */
   | { readonly kind: 'read'; readonly reader: number; readonly query: BlockQuery }
-  /** Gives a `BroadcastReply`. */
+  /** The reply is a `BroadcastReply`. */
   | { readonly kind: 'broadcast'; readonly id: number }
-  /** Gives a boolean. */
+  /** The reply is a boolean, which says whether the memory was granted. */
   | { readonly kind: 'reserve'; readonly rdd: number; readonly bytes: number };
 
 export type BroadcastReply = { readonly bytes: Uint8Array } | { readonly refusal: string };
@@ -98,7 +101,7 @@ export interface ReadFailure {
 
 export interface ReadReply {
   readonly parcel: Parcel;
-  /** What follows its parts. */
+  /** What comes after this parcel: more parts, the end, or a failure. */
   readonly next: 'more' | 'end' | ReadFailure;
 }
 

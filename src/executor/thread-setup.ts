@@ -13,10 +13,10 @@ const replaying = lazy<typeof import('../closure/setup/replay')>(__filename, '..
 type Replayed = Exclude<Step, { kind: 'process' }>;
 
 export class ThreadSetup {
-  /** Left to the next task, which fails if one of them does. */
+  /** Set-up that the next task will apply. If any of it fails, that task fails. */
   private readonly received: Exclude<Setup, ThreadLimits>[] = [];
   private readonly steps = new Map<string, Replayed>();
-  /** What each step that has run was made of. */
+  /** The values that each replayed step used, by key. They are held here so that they are not garbage-collected. */
   private readonly kept = new Map<string, unknown>();
 
   constructor(
@@ -39,7 +39,10 @@ export class ThreadSetup {
     this.kept.delete(key);
   }
 
-  /** The steps come last, since they need the newest program and environment. One that fails is tried by the next task. */
+  /**
+   * Applies the pending set-up. Steps run last, because they need the newest program and environment. A step that fails
+   * is tried again by the next task.
+   */
   async apply(): Promise<void> {
     for (let setup = this.received.shift(); setup; setup = this.received.shift()) {
       if (setup.kind === 'program') useProgram(setup.program);
