@@ -15,17 +15,17 @@ export interface RequestOptions {
   readonly query?: Readonly<Record<string, string | number | boolean | undefined>>;
   /** For `PATCH`, a JSON merge patch. */
   readonly body?: unknown;
-  /** Takes the place of the usual time limit. */
+  /** Replaces the default timeout. */
   readonly signal?: AbortSignal;
 }
 
 export interface KubeApi {
   request<T>(method: Method, path: string, options?: RequestOptions): Promise<T>;
-  /** The body of a response that may never end. */
+  /** Returns the body of a response that may never end, such as a watch. */
   stream(path: string, options: RequestOptions & { signal: AbortSignal }): Promise<AsyncIterable<Buffer>>;
 }
 
-/** A refusal by the API server; or, with status 0, the lack of an answer. */
+/** An error response from the API server. A status of 0 means that there was no response. */
 export class ApiError extends ChertError {
   constructor(
     readonly status: number,
@@ -35,7 +35,7 @@ export class ApiError extends ChertError {
     super('KUBERNETES', message);
   }
 
-  /** Whether the same request may well succeed later. */
+  /** Whether the same request is likely to succeed later. */
   get transient(): boolean {
     return this.status === 0 || this.status === 429 || this.status >= 500;
   }
@@ -92,7 +92,7 @@ export class ApiClient implements KubeApi {
       },
     });
     request.on('timeout', () => request.destroy(new Error('no answer in time')));
-    // Once there is a response, whoever reads its body hears of failures.
+    // Ignore errors here: once there is a response, they reach whoever reads its body.
     request.on('error', () => {});
     const [response] = (await once(request.end(payload), 'response').catch((error) => {
       throw this.unreachable(error);
@@ -102,7 +102,10 @@ export class ApiClient implements KubeApi {
     throw refusal(status, await text(response).catch(() => ''));
   }
 
-  /** Tokens rotate, so they are reread. The agent, with its open connections, stays while the certificate does. */
+  /**
+   * Rereads the credentials regularly, because tokens rotate. The agent and its open connections are kept while the
+   * client certificate stays the same.
+   */
   private async authenticate(): Promise<https.RequestOptions> {
     const known = this.credentials;
     if (known && performance.now() - known.readAt < CREDENTIALS_FRESH_MS) return known.options;

@@ -1,4 +1,4 @@
-// The ChertJob as a whole, and small questions about one. Importing it loads no schema.
+// The ChertJob type, and small helpers for it. Importing this file does not load the schemas.
 import { randomBytes } from 'node:crypto';
 import type { JobSpec } from './job-spec';
 import type { JobStatus } from './job-status';
@@ -21,13 +21,13 @@ export function isFinished(status: JobStatus | undefined): boolean {
   return status?.phase === 'Succeeded' || status?.phase === 'Failed';
 }
 
-/** The nearest to `text` that can be, or begin, the name of an object. */
+/** Converts `text` to a valid Kubernetes object name, or the start of one. */
 export function toName(text: string, maxLength = MAX_NAME_LENGTH): string {
   const name = text.toLowerCase().replace(/[^a-z0-9]+/g, '-');
   return name.slice(0, maxLength).replace(/^-|-$/g, '') || 'job';
 }
 
-/** A name that starts like `text`, and that no other job has. */
+/** A name based on `text`, with a random suffix. */
 export function toUniqueName(text: string): string {
   return `${toName(text, MAX_NAME_LENGTH - 9)}-${randomBytes(4).toString('hex')}`;
 }

@@ -1,7 +1,7 @@
 // Keeps a copy of one collection up to date, by listing it and then watching it.
 //
-// The client library's informer stops at most errors and never notices a silent watch, and it can't take in the
-// result of one's own write, which is what lets the operator decide safely while a watch lags.
+// The client library's informer stops at most errors, and never notices a silent watch. It also can't store the result
+// of the caller's own write, which the operator needs in order to decide safely while a watch lags.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../core/errors';
 import { createLogger } from '../core/log';
@@ -11,7 +11,9 @@ import { keyOf, type List, type Stored } from './resources';
 
 export type Change<T> =
   | { readonly kind: 'stored'; readonly object: T }
-  /** Unless `witnessed`, it went while no watch was open, and `object` may not be its last state. */
+  /**
+   * If `witnessed` is false, the object was deleted while no watch was open, and `object` may not be its last state.
+   */
   | { readonly kind: 'deleted'; readonly object: T; readonly witnessed: boolean };
 
 export interface Collection {
@@ -25,7 +27,7 @@ type WatchEvent<T> =
 
 const log = createLogger('informer');
 const PAGE_SIZE = 250;
-/** The server ends each watch after this long. One that outlasts it has gone silent. */
+/** The server ends each watch after this long. A watch that stays open longer has lost its connection. */
 const WATCH_SECONDS = 45;
 const MAX_PAUSE_MS = 5000;
 
@@ -51,13 +53,13 @@ export class Informer<T extends Stored> {
     return this.objects.values();
   }
 
-  /** Takes in an object that a request returned, ahead of the watch. */
+  /** Stores an object that a request returned, without waiting for the watch to deliver it. */
   learn(object: T): void {
-    // At or below that version the watch has been there, and may have seen the object deleted since.
+    // The watch has already passed any older version, and may since have seen the object deleted.
     if (versionOf(object) > this.version) this.store(object);
   }
 
-  /** Brings the copy up to now. */
+  /** Brings the copy up to date by listing the whole collection. */
   async list(): Promise<void> {
     const listed: T[] = [];
     let page: List<T> | undefined;
@@ -77,7 +79,7 @@ export class Informer<T extends Stored> {
     for (const object of listed) this.store(object);
   }
 
-  /** Follows changes through any failure, listing whenever it has to, until `signal` aborts. */
+  /** Watches for changes until `signal` aborts. It retries after any failure, and lists again when necessary. */
   async follow(signal: AbortSignal): Promise<void> {
     let expired = this.version === 0n;
     for (let failures = 0; !signal.aborted;) {
@@ -142,7 +144,7 @@ export class Informer<T extends Stored> {
   }
 }
 
-/** They are about half of an object, and Chert reads none of them. */
+/** Managed fields make up about half of an object, and Chert never reads them. */
 function withoutManagedFields<T extends Stored>(object: T): T {
   object.metadata.managedFields = undefined;
   return object;

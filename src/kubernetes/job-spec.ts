@@ -4,7 +4,7 @@ import { MAX_THREADS, MIN_EXECUTOR_MIB } from '../core/limits';
 import { CPU_PATTERN, MAX_EXECUTORS } from '../core/settings/kubernetes';
 import { MAX_BUNDLE_PARTS, MAX_INLINE_CHARACTERS } from './limits';
 
-/** Checks that the API server runs, as pairs of a CEL expression and what to say when it is false. */
+/** Validation rules that the API server runs. Each is a CEL expression and the message to show when it is false. */
 export function rules(...pairs: [rule: string, message: string][]): Record<string, unknown> {
   return { 'x-kubernetes-validations': pairs.map(([rule, message]) => ({ rule, message })) };
 }

@@ -1,4 +1,4 @@
-// What the operator records about a ChertJob. It is all that a new leader needs besides the pods.
+// What the operator records about a ChertJob. A new leader needs only this status and the pods.
 import { z } from 'zod';
 
 const time = z.string().meta({ format: 'date-time' });

@@ -1,4 +1,4 @@
-// The ChertJobs of one namespace, as someone outside the cluster handles them.
+// Creates, finds and deletes the ChertJobs of one namespace, for a client outside the cluster.
 import { ChertError } from '../core/errors';
 import { ApiClient, ApiError, ignoring, type KubeApi } from './api-client';
 import { type ChertJob, isFinished, type JobDraft } from './chert-job';
@@ -43,7 +43,7 @@ export class Jobs {
     );
   }
 
-  /** Takes the place of a finished job of the same name. */
+  /** Creates a job. If a finished job has the same name, it is replaced. */
   async create(body: JobDraft): Promise<ChertJob> {
     const created = await this.request<ChertJob>('POST', [], body).catch(ignoring(409));
     if (created) return created;
@@ -59,7 +59,7 @@ export class Jobs {
     return this.request<ChertJob>('POST', [], body);
   }
 
-  /** Leaves alone a later job of the same name. */
+  /** Deletes the job with this UID. A later job with the same name is not affected. */
   async delete({ metadata: { name, uid } }: { metadata: { name: string; uid: string } }): Promise<void> {
     await this.request('DELETE', [name], { preconditions: { uid } }).catch(ignoring(404, 409));
   }

@@ -5,11 +5,11 @@ import { ChertError, messageOf } from '../core/errors';
 
 export interface ClusterAccess {
   readonly server: string;
-  /** That of the current context, or of the pod. */
+  /** The namespace of the current kubeconfig context, or of the pod that this process runs in. */
   readonly namespace: string;
-  /** Current credentials, and a new agent that presents them. */
+  /** Returns the current credentials, and a new HTTPS agent that presents them. */
   authenticate(): Promise<RequestOptions>;
-  /** Joins `socket` to a port of a pod, until either end closes. It keeps no process alive. */
+  /** Connects `socket` to a port of a pod, until either end closes. The tunnel does not keep the process alive. */
   tunnel(socket: Socket, target: PodPort): Promise<void>;
 }
 
@@ -26,10 +26,13 @@ interface Tunnel {
   readonly _socket: Socket;
 }
 
-/** What the library answers when it finds neither a kubeconfig nor a service account. */
+/** The server that the library falls back to when it finds neither a kubeconfig nor a service account. */
 const NO_CLUSTER = 'http://localhost:8080';
 
-/** Uses the current context or the pod's account; or, given `server`, the context whose cluster has that address. */
+/**
+ * Uses the current context or the pod's service account. If `server` is given, it uses the context whose cluster has
+ * that address.
+ */
 export async function loadClusterAccess(server?: string): Promise<ClusterAccess> {
   const { KubeConfig, PortForward } = await import('@kubernetes/client-node');
   const config = new KubeConfig();

@@ -1,6 +1,6 @@
 // Cuts a stream of bytes into lines.
 
-/** Each line keeps its newline, so that a last line that lacks one can be told from a whole one. */
+/** Each line keeps its newline, so that the caller can recognise an incomplete last line. */
 export async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let begun: Buffer[] = [];
   for await (const chunk of chunks) {

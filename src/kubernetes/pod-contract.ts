@@ -15,7 +15,9 @@ export const LABELS = {
 } as const;
 
 export const EXECUTOR_PORT = 7078;
-/** In client mode the driver's pod listens on these, on loopback, where only a port-forward reaches. */
+/**
+ * In client mode the driver pod listens on these ports. It binds to loopback, so only a port-forward can reach them.
+ */
 export const RELAY_PORTS = { session: 7079, operator: 7080 } as const;
 
 export const ENV = { podUid: 'CHERT_POD_UID', podIp: 'CHERT_POD_IP', slot: 'CHERT_EXECUTOR_SLOT' } as const;
@@ -24,22 +26,28 @@ export const ENV = { podUid: 'CHERT_POD_UID', podIp: 'CHERT_POD_IP', slot: 'CHER
 export const LAUNCH_FOLDER = '/etc/chert/launch';
 export const CODE_FOLDER = '/etc/chert/code';
 export const SCRATCH_FOLDER = '/tmp';
-/** What is written here, the kubelet puts in the pod's status. */
+/** The kubelet copies what is written to this file into the pod's status. */
 export const TERMINATION_LOG = '/dev/termination-log';
 
 /** The key of part `index` of a bundle, in its ConfigMap and so in the code folder. */
 export const bundlePartKey = (index: number): string => `part-${index}`;
 
-/** A pod's log merges both streams. The driver starts each line of standard error with this, which prints as nothing. */
+/**
+ * A pod's log merges standard output and standard error. The driver starts each line of standard error with this
+ * invisible marker, so that a reader can separate them again.
+ */
 export const STDERR_MARK = '\x1f\x1e';
 
-/** What the processes of one attempt show each other. */
+/** The credentials with which the processes of one attempt authenticate each other. */
 export interface JobCredentials {
   readonly secret: string;
   readonly tls: { readonly ca: string; readonly cert: string; readonly key: string; readonly serverName: string };
 }
 
-/** A job's image may be older or newer than the operator. Adding an optional field needs no new format. */
+/**
+ * The version of the launch files, because a job's image may be older or newer than the operator. Adding an optional
+ * field needs no new version.
+ */
 export const LAUNCH_FORMAT = 1;
 
 export interface ExecutorLaunch {
@@ -53,7 +61,7 @@ export interface ExecutorLaunch {
 export interface ExecutorBounds {
   readonly min: number;
   readonly max: number;
-  /** Of each. */
+  /** The cores of each executor. */
   readonly cores: number;
 }
 
@@ -70,7 +78,7 @@ interface Launches {
   readonly executor: ExecutorLaunch;
 }
 
-/** Gives `undefined` anywhere but in a pod of that role. */
+/** Reads the launch file. Returns `undefined` unless this process runs in a pod of that role. */
 export function readLaunch<R extends Role>(role: R, folder = LAUNCH_FOLDER): Launches[R] | undefined {
   const file = `${folder}/${role}.json`;
   if (!existsSync(file)) return undefined;
@@ -82,7 +90,7 @@ export function readLaunch<R extends Role>(role: R, folder = LAUNCH_FOLDER): Lau
   );
 }
 
-/** A slot is filled again when its pod goes, so the pod's UID tells one holder from the next. */
+/** A slot is reused after its pod is gone, so the id includes part of the pod's UID. */
 export function executorId(slot: string, podUid: string): string {
   return `${slot}-${podUid.slice(0, 5)}`;
 }

@@ -12,7 +12,7 @@ export interface PortForward {
   close(): void;
 }
 
-/** Each connection gets a tunnel of its own, so one that drops is mended by connecting again. */
+/** Each connection gets its own tunnel, so a client recovers from a dropped tunnel by reconnecting. */
 export async function forwardPort(access: ClusterAccess, target: PodPort): Promise<PortForward> {
   const sockets = new Set<Socket>();
   let refusal: string | undefined;

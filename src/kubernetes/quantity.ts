@@ -10,7 +10,9 @@ const SUFFIXES: Record<string, number> = {
   ...{ Ki: 2 ** 10, Mi: 2 ** 20, Gi: 2 ** 30, Ti: 2 ** 40, Pi: 2 ** 50, Ei: 2 ** 60 },
 };
 
-/** Gives 0 for what is not a quantity: the API server refuses such a pod, and says why better. */
+/**
+ * Returns 0 for an invalid quantity. The API server rejects such a pod, with a better message than Chert could give.
+ */
 export function parseQuantity(quantity: unknown): number {
   if (typeof quantity !== 'string' && typeof quantity !== 'number') return 0;
   const match = /^\+?([\d.]+(?:[eE][-+]?\d+)?)([a-zA-Z]{0,2})$/.exec(String(quantity));
@@ -28,7 +30,7 @@ export function parseResources({
   return { millicores: Math.round(parseQuantity(cpu) * 1000), bytes: parseQuantity(memory) };
 }
 
-/** In whole MiB, rounded up. */
+/** Rounds up to whole MiB. */
 export function formatMemory(bytes: number): string {
   const mib = Math.ceil(bytes / 2 ** 20);
   return mib > 0 && mib % 1024 === 0 ? `${mib / 1024}Gi` : `${mib}Mi`;

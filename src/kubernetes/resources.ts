@@ -1,7 +1,7 @@
-// The Kubernetes objects that Chert uses, as they are on the wire, and where the API server keeps each kind.
+// The Kubernetes objects that Chert uses, in their JSON form, and the API path of each kind.
 import type * as Client from '@kubernetes/client-node';
 
-/** The client's models, but with times as the text that JSON carries. */
+/** The client library's models, with each `Date` replaced by the string that JSON carries. */
 type Wire<T> = T extends Date ? string : T extends object ? { [K in keyof T]: Wire<T[K]> } : T;
 
 export type Metadata = Wire<Client.V1ObjectMeta>;
@@ -48,7 +48,7 @@ const GROUPS = {
 };
 export type Resource = keyof typeof GROUPS;
 
-/** The path of a collection, or of what `rest` names in it. No namespace means all of them. */
+/** The path of a collection, or of the object or subresource that `rest` names. Omit `namespace` for all namespaces. */
 export function pathOf(resource: Resource, namespace: string | undefined, ...rest: string[]): string {
   const scope = namespace === undefined ? [] : ['namespaces', namespace];
   return [GROUPS[resource], ...[...scope, resource, ...rest].map(encodeURIComponent)].join('/');

@@ -1,4 +1,4 @@
-// Turns the settings that size and place a job into the fields of a ChertJob.
+// Turns the settings for a job's resources and scheduling into the fields of a ChertJob.
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import { ChertError, messageOf } from '../core/errors';
@@ -20,7 +20,7 @@ export function specFromSettings(settings: Settings): JobSpec {
     };
   };
   const executor = { instances, ...pod('executor') };
-  // A total can be kept only if the cores of each executor are known.
+  // A limit on total cores can be enforced only if the cores of each executor are fixed.
   if (settings['cores.max'] !== undefined) executor.cores ??= 1;
   return {
     image: settings['kubernetes.container.image'],

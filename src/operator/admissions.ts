@@ -1,19 +1,19 @@
-// Keeps the queues' verdicts current as jobs change, and tells which jobs have a new one.
+// Recomputes the queues' admission decisions as jobs change, and reports each job whose decision has changed.
 import { isDeepStrictEqual } from 'node:util';
 import { type ChertJob, isFinished } from '../kubernetes/chert-job';
 import { keyOf } from '../kubernetes/resources';
 import type { ClusterView } from './cluster-view';
 import type { OperatorConfig } from './config';
-import { type QueuedJob, judge, type Verdict } from './plan/queues';
+import { type QueuedJob, decideAdmissions, type AdmissionDecision } from './plan/queues';
 import { requestsOf } from './pods/build-pod';
 import { resolveSpec } from './resolved-spec';
 
-/** A round looks at every job, so rounds are spaced to take about this share of the time at most. */
-const DUTY = 0.05;
+/** Each round examines every job, so rounds are spaced out to take at most about this fraction of the time. */
+const MAX_TIME_SHARE = 0.05;
 
 export class Admissions {
-  private verdicts = new Map<string, Verdict>();
-  /** By UID. What a job asks for can't be changed, so it is worked out once. */
+  private decisions = new Map<string, AdmissionDecision>();
+  /** Each job's resource requests, by UID. They can't be changed, so they are computed only once. */
   private demands = new Map<string, Omit<QueuedJob, 'status'>>();
   private timer?: NodeJS.Timeout;
   private nextRoundAt = 0;
@@ -21,11 +21,11 @@ export class Admissions {
   constructor(
     private readonly view: ClusterView,
     private readonly config: OperatorConfig,
-    private readonly onNewVerdict: (key: string) => void,
+    private readonly onNewDecision: (key: string) => void,
   ) {}
 
-  verdictOn(job: ChertJob): Verdict | undefined {
-    return this.verdicts.get(job.metadata.uid);
+  decisionFor(job: ChertJob): AdmissionDecision | undefined {
+    return this.decisions.get(job.metadata.uid);
   }
 
   reconsider(): void {
@@ -39,7 +39,8 @@ export class Admissions {
   private round(): void {
     this.timer = undefined;
     const start = performance.now();
-    // Creation times are whole seconds. The sort is stable, so within one the order in which jobs were seen decides.
+    // Creation times are whole seconds. The sort is stable, so jobs from the same second stay in the order in which
+    // they were first seen.
     const jobs = this.view
       .jobs()
       .filter(({ spec, status }) => !isFinished(status) && (!spec.suspend || status?.run))
@@ -47,19 +48,19 @@ export class Admissions {
         ({ metadata: a }, { metadata: b }) =>
           Number(a.creationTimestamp > b.creationTimestamp) - Number(a.creationTimestamp < b.creationTimestamp),
       );
-    const applicants = jobs.map((job) => ({
+    const queuedJobs = jobs.map((job) => ({
       ...(this.demands.get(job.metadata.uid) ?? this.demandOf(job)),
       status: job.status ?? {},
     }));
-    this.demands = new Map(applicants.map((applicant) => [applicant.uid, applicant]));
+    this.demands = new Map(queuedJobs.map((job) => [job.uid, job]));
 
-    const earlier = this.verdicts;
-    this.verdicts = judge(applicants, this.config.queues, earlier);
+    const earlier = this.decisions;
+    this.decisions = decideAdmissions(queuedJobs, this.config.queues, earlier);
     for (const { metadata } of jobs) {
-      if (!isDeepStrictEqual(earlier.get(metadata.uid), this.verdicts.get(metadata.uid)))
-        this.onNewVerdict(keyOf(metadata));
+      if (!isDeepStrictEqual(earlier.get(metadata.uid), this.decisions.get(metadata.uid)))
+        this.onNewDecision(keyOf(metadata));
     }
-    this.nextRoundAt = start + Math.min((performance.now() - start) / DUTY, 500);
+    this.nextRoundAt = start + Math.min((performance.now() - start) / MAX_TIME_SHARE, 500);
   }
 
   private demandOf({ metadata: { uid, namespace }, spec }: ChertJob): Omit<QueuedJob, 'status'> {

@@ -1,4 +1,5 @@
-// What this replica knows of jobs and their pods. A standby keeps one too, to answer drivers and to take over at once.
+// This replica's cache of jobs and their pods. A standby keeps one too, so that it can answer drivers and take over at
+// once.
 import { EventEmitter, setMaxListeners } from 'node:events';
 import type { KubeApi } from '../kubernetes/api-client';
 import type { ChertJob } from '../kubernetes/chert-job';
@@ -8,21 +9,21 @@ import { type Event, keyOf, pathOf, type Pod, type Resource, type Stored } from 
 import type { OperatorConfig } from './config';
 import { roleOf } from './pods/pod-state';
 
-/** The informers of one namespace, or of all. */
+/** The informers for one namespace, or for all namespaces. */
 interface Scope {
   readonly jobs: Informer<ChertJob>;
   readonly pods: Informer<Pod>;
   readonly mounts: Informer<Event & Stored>;
 }
 
-/** Both events carry the key of a job: `job` when it changed itself, `pods` when something about its pods did. */
+/** Both events carry a job's key. `job` fires when the ChertJob changes, and `pods` when one of its pods does. */
 export class ClusterView extends EventEmitter<{ job: [key: string]; pods: [key: string] }> {
-  /** By the UID of the pod. */
+  /** The message of each pod's latest FailedMount event, by pod UID. */
   readonly mountFailures = new Map<string, string>();
   private readonly scopes = new Map<string | undefined, Scope>();
-  /** These two go by the UID of the job. */
+  /** This map and the next are keyed by job UID. */
   private readonly podsByJob = new Map<string, Map<string, Pod>>();
-  private readonly departedDrivers = new Map<string, Pod>();
+  private readonly deletedDrivers = new Map<string, Pod>();
 
   constructor(api: KubeApi, watch: OperatorConfig['watch']) {
     super();
@@ -51,7 +52,10 @@ export class ClusterView extends EventEmitter<{ job: [key: string]; pods: [key: 
     }
   }
 
-  /** Catches up with all that was written so far. Pods come second, so that none which a status names is missed. */
+  /**
+   * Catches up with everything written so far. Pods are listed after jobs, so that every pod that a job's status names
+   * is found.
+   */
   async refresh(): Promise<void> {
     await Promise.all([...this.scopes.values()].map(({ jobs, pods }) => jobs.list().then(() => pods.list())));
   }
@@ -69,8 +73,8 @@ export class ClusterView extends EventEmitter<{ job: [key: string]; pods: [key: 
     return pods.filter((pod) => pod.metadata.namespace === metadata.namespace);
   }
 
-  departedDriverOf(job: ChertJob): Pod | undefined {
-    return this.departedDrivers.get(job.metadata.uid);
+  deletedDriverOf(job: ChertJob): Pod | undefined {
+    return this.deletedDrivers.get(job.metadata.uid);
   }
 
   learnJob(job: ChertJob): void {
@@ -86,7 +90,7 @@ export class ClusterView extends EventEmitter<{ job: [key: string]; pods: [key: 
   }
 
   private onJob({ kind, object: { metadata } }: Change<ChertJob>): void {
-    if (kind === 'deleted') this.departedDrivers.delete(metadata.uid);
+    if (kind === 'deleted') this.deletedDrivers.delete(metadata.uid);
     this.emit('job', keyOf(metadata));
   }
 
@@ -101,14 +105,15 @@ export class ClusterView extends EventEmitter<{ job: [key: string]; pods: [key: 
       if (pods.size === 0) this.podsByJob.delete(jobUid);
       const job = this.job(jobKeyOf(pod));
       const isCurrentDriver = roleOf(pod) === 'driver' && job?.status?.driverPod === pod.metadata.name;
-      if (change.witnessed && isCurrentDriver) this.departedDrivers.set(jobUid, pod);
+      if (change.witnessed && isCurrentDriver) this.deletedDrivers.set(jobUid, pod);
     }
     this.emit('pods', jobKeyOf(pod));
   }
 
   private onMount({ kind, object: { involvedObject, message = '', count = 1 } }: Change<Event & Stored>): void {
     const { uid = '', namespace } = involvedObject;
-    // The attempt's Secret and a submitted bundle are made after the pod may be, so the kubelet can be a moment ahead.
+    // The attempt's Secret and a submitted bundle may be created after the pod, so the first few failures to mount them
+    // are expected.
     if (/"chert-(launch|code)"/.test(message) && count <= 3) return;
     if (kind === 'deleted') this.mountFailures.delete(uid);
     else this.mountFailures.set(uid, message);

@@ -13,7 +13,7 @@ const queue = z
   })
   .partial();
 
-/** The part that comes straight from the chart's values. */
+/** The part of the configuration that comes straight from the chart's values. */
 export const policy = z.strictObject({
   queues: z.record(z.string(), queue).describe('Queues by name, with the most that their jobs may request together.'),
   jobDefaults: defaultableSpec.describe('Defaults for the spec of every ChertJob.'),
@@ -28,12 +28,12 @@ export const policy = z.strictObject({
 const port = z.int().min(0).max(65_535);
 
 const operatorConfig = policy.extend({
-  /** Where the operator's Service, Secret and Lease are. */
+  /** The namespace of the operator's Service, Secret and Lease. */
   namespace: z.string(),
-  /** Of both the Service and the Secret. */
+  /** The name of both the Service and the Secret. */
   name: z.string(),
   leaseName: z.string(),
-  /** Where jobs may run. */
+  /** The namespaces in which jobs may run. */
   watch: z.union([z.literal('all'), z.array(z.string()).min(1)]),
   image: z.string(),
   imagePullPolicy: z.string(),

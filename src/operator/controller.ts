@@ -1,4 +1,5 @@
-// The leader's work for one term: changes only put a job's key in a queue, and workers reconcile what comes out.
+// What the leader does during one term. Each change only adds a job's key to a work queue, and workers reconcile the
+// jobs in that queue.
 import { once } from 'node:events';
 import { messageOf } from '../core/errors';
 import { createLogger } from '../core/log';
@@ -13,16 +14,16 @@ import { WorkQueue } from './work-queue';
 const log = createLogger('controller');
 const WORKERS = 16;
 
-export async function runController(surroundings: OperatorContext, term: Term, metrics: Metrics): Promise<void> {
-  const { view, config } = surroundings;
-  // The last leader's writes may not have come through the watches yet.
+export async function runController(context: OperatorContext, term: Term, metrics: Metrics): Promise<void> {
+  const { view, config } = context;
+  // The previous leader's writes may not have arrived through the watches yet.
   await view.refresh();
 
   const queue = new WorkQueue(
     WORKERS,
     (key) => metrics.timeReconcile(() => reconciler.reconcile(key)),
     (key, error) => {
-      // A job that was deleted under a pass is no failure, and the watch is about to say so.
+      // A job that was deleted while it was being reconciled is not a failure. The watch will soon report the deletion.
       const expected = term.ended.aborted || (error instanceof ApiError && error.status === 404);
       log[expected ? 'debug' : 'warn'](`Reconciling failed, and will be tried again: ${messageOf(error)}`, {
         job: key,
@@ -31,8 +32,8 @@ export async function runController(surroundings: OperatorContext, term: Term, m
   );
   const enqueue = (key: string): void => queue.add(key);
   const admissions = new Admissions(view, config, enqueue);
-  const reconciler = new Reconciler({ ...surroundings, api: fenced(surroundings.api, term) }, (job) =>
-    admissions.verdictOn(job),
+  const reconciler = new Reconciler({ ...context, api: fenced(context.api, term) }, (job) =>
+    admissions.decisionFor(job),
   );
   const onJob = (key: string): void => {
     admissions.reconsider();
@@ -50,7 +51,10 @@ export async function runController(surroundings: OperatorContext, term: Term, m
   metrics.leading(undefined);
 }
 
-/** Asks before every request, since a process that was frozen wakes in the middle of a pass, ahead of any timer. */
+/**
+ * Wraps `api` to check leadership before every request. A process that was frozen may resume in the middle of a
+ * reconcile, before any timer has told it that its term is over.
+ */
 function fenced(api: KubeApi, term: Term): KubeApi {
   return {
     stream: (path, options) => api.stream(path, options),

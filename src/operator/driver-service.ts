@@ -1,6 +1,7 @@
-// Answers drivers: records how many executors each wants, and tells it which it has.
+// Serves drivers: records how many executors each one wants, and tells it which executors it has.
 //
-// Every replica does this, leader or not. What a driver says goes onto its ChertJob, where the leader finds it.
+// Every replica does this, whether or not it is the leader. A driver's report is written to its ChertJob's status,
+// where the leader reads it.
 import { isDeepStrictEqual } from 'node:util';
 import type { ChertJob } from '../kubernetes/chert-job';
 import type { Run } from '../kubernetes/job-status';
@@ -21,7 +22,10 @@ export class DriverService implements OperatorService {
     context.view.on('job', notify).on('pods', notify);
   }
 
-  /** Makes one try. If it lost a race, the driver repeats its newest report, so an old one never overtakes it. */
+  /**
+   * Tries the write once, and returns `false` on a conflict. The driver then sends its newest report again, so an old
+   * report never overwrites a newer one.
+   */
   async report(caller: Caller, { executors, tasksDone, tasksTotal, discarded }: Report): Promise<boolean> {
     const { job, run } = this.identify(caller);
     const { progress: before } = job.status ?? {};
@@ -72,7 +76,7 @@ export class DriverService implements OperatorService {
         host: pod.status?.podIP ?? '',
         node: [pod.spec?.nodeName, pod.status?.hostIP].filter((name) => name !== undefined),
       }));
-    // The leader may not have noted the newest yet.
+    // Include the pods that have ended, because the leader may not have recorded the latest losses yet.
     const losses = [...(run.losses ?? []), ...ended.map(lossOf)];
     return { driverUid: run.driverUid ?? '', executors, losses };
   }

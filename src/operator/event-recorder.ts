@@ -1,4 +1,4 @@
-// Writes events about jobs in the background, one at a time, so that they never hold up the work they describe.
+// Writes Kubernetes events about jobs in the background, one at a time, so that they never delay reconciling.
 import { messageOf } from '../core/errors';
 import { createLogger } from '../core/log';
 import type { KubeApi } from '../kubernetes/api-client';
@@ -6,7 +6,7 @@ import { type Event, JOB_TYPE, pathOf, type Stored } from '../kubernetes/resourc
 import type { Notice } from './plan/notices';
 
 const log = createLogger('events');
-/** Past this, events are dropped. The status has the same facts. */
+/** With this many events waiting, new ones are dropped. The job's status has the same information. */
 const MAX_BACKLOG = 5000;
 const MAX_MESSAGE_LENGTH = 1024;
 

@@ -7,7 +7,7 @@ export interface HealthOptions {
   readonly host: string;
   readonly port: number;
   readonly registry: Registry;
-  /** Whether drivers may be sent here. That holds of a standby as of the leader. */
+  /** Whether this replica can serve drivers. A standby can do so as well as the leader. */
   isReady(): boolean;
 }
 

@@ -1,4 +1,4 @@
-// The key that all replicas share, from which come the operator's TLS and each driver's token.
+// The private key that all replicas share. The operator's TLS certificate and each driver's token derive from it.
 import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 import { isIPv6 } from 'node:net';
 import { ignoring, type KubeApi } from '../kubernetes/api-client';
@@ -31,13 +31,13 @@ export class Identity {
     return given.length === expected.length && timingSafeEqual(given, expected);
   }
 
-  /** Computed and not stored, so that the operator needs no right to read the Secrets of jobs' namespaces. */
+  /** Tokens are computed, not stored, so that the operator needs no permission to read Secrets in jobs' namespaces. */
   private token({ metadata }: Stored, attempt: number): string {
     return createHmac('sha256', this.certificate.key).update(`${metadata.uid}/${attempt}`).digest('base64url');
   }
 }
 
-/** The first replica to start makes the key. It belongs to the Service, and so goes when Chert is uninstalled. */
+/** The first replica to start creates the key. Its Secret is owned by the Service, so uninstalling Chert deletes it. */
 export async function loadIdentity(api: KubeApi, { namespace, name }: OperatorConfig): Promise<Identity> {
   const service = await api.request<Service>('GET', pathOf('services', namespace, name));
   const read = (): Promise<Secret> => api.request<Secret>('GET', pathOf('secrets', namespace, name));
@@ -50,13 +50,13 @@ export async function loadIdentity(api: KubeApi, { namespace, name }: OperatorCo
   const { data = {} } = (await read().catch(ignoring(404))) ?? (await create()) ?? (await read());
   const [cert, key] = [data.cert, data.key].map((encoded) => Buffer.from(encoded, 'base64').toString());
 
-  // An address and not a name, so that jobs start whatever the state of the cluster's DNS.
+  // Use the Service's IP address instead of its name, so that jobs start even if the cluster's DNS is down.
   const { clusterIP = '', ports = [] } = service.spec ?? {};
   const port = ports.find((candidate) => candidate.name === 'grpc')?.port;
   return new Identity({ cert, key }, `${isIPv6(clusterIP) ? `[${clusterIP}]` : clusterIP}:${port}`);
 }
 
-/** Each attempt trusts only a certificate of its own, which nobody else signed. */
+/** Each attempt gets its own self-signed certificate, and trusts no other. */
 export async function createJobCredentials(): Promise<JobCredentials> {
   const { cert, key } = await createCertificate(JOB_SERVER_NAME);
   return { secret: randomBytes(32).toString('base64url'), tls: { ca: cert, cert, key, serverName: JOB_SERVER_NAME } };

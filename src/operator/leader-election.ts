@@ -1,7 +1,8 @@
-// Chooses one replica to act, through a Lease.
+// Elects one replica as the leader, through a Lease.
 //
 // The times in the Lease are only for people to read. A standby measures, on its own monotonic clock, how long the
-// Lease has not changed; a leader, how long ago it sent its last renewal. So clocks need not agree.
+// Lease has been unchanged. The leader measures how long ago it sent its last renewal. The replicas' clocks therefore
+// need not agree.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../core/errors';
 import { createLogger } from '../core/log';
@@ -24,7 +25,10 @@ export interface Term {
 
 const log = createLogger('election');
 const POLL_MS = 400;
-/** A leader stops at this share of the Lease, which leaves the rest for its last requests to land. */
+/**
+ * A leader that can't renew stops after this fraction of the Lease's duration, which leaves time for its last requests
+ * to complete.
+ */
 const SAFE_SHARE = 0.75;
 
 export class LeaderElection {
@@ -33,24 +37,24 @@ export class LeaderElection {
 
   constructor(
     private readonly api: KubeApi,
-    private readonly candidacy: ElectionOptions,
+    private readonly options: ElectionOptions,
   ) {}
 
-  /** Calls `lead` for each term that this replica wins, until `stop` aborts; then frees the Lease. */
+  /** Calls `lead` for each term that this replica wins. Once `stop` aborts, it releases the Lease. */
   async run(lead: (term: Term) => Promise<void>, stop: AbortSignal): Promise<void> {
     while (!stop.aborted) {
       if (await this.tryToHold()) await this.serve(lead, stop);
       await pause(POLL_MS, stop);
     }
     const lease = this.seen?.lease;
-    if (lease?.spec?.holderIdentity !== this.candidacy.holder) return;
+    if (lease?.spec?.holderIdentity !== this.options.holder) return;
     await this.write({ ...lease, spec: { ...lease.spec, holderIdentity: '' } }).catch((error) => {
       log.warn(`The Lease was not freed, so a standby will wait it out: ${messageOf(error)}`);
     });
   }
 
   private async serve(lead: (term: Term) => Promise<void>, stop: AbortSignal): Promise<void> {
-    log.info('This replica leads.', { holder: this.candidacy.holder });
+    log.info('This replica leads.', { holder: this.options.holder });
     const ending = new AbortController();
     const holds = (): boolean => !ending.signal.aborted && performance.now() < this.holdsUntil;
     const leading = lead({ holds, ended: ending.signal }).catch((error) => {
@@ -59,11 +63,12 @@ export class LeaderElection {
     });
 
     for (let renewed = true; ;) {
-      await pause(renewed ? this.candidacy.leaseSeconds * 200 : POLL_MS, stop);
+      await pause(renewed ? this.options.leaseSeconds * 200 : POLL_MS, stop);
       if (stop.aborted || !holds()) break;
       const deadline = this.holdsUntil;
       renewed = await this.tryToHold();
-      // After a gap, however short, another may have led, and what this term remembers is no longer to be trusted.
+      // If the renewal came after the deadline, another replica may have led meanwhile, so this term's state may be
+      // stale.
       if (performance.now() >= deadline) break;
     }
     ending.abort();
@@ -74,14 +79,14 @@ export class LeaderElection {
 
   /** Takes or renews the Lease if that is allowed. */
   private async tryToHold(): Promise<boolean> {
-    const { namespace, leaseName, leaseSeconds, holder } = this.candidacy;
+    const { namespace, leaseName, leaseSeconds, holder } = this.options;
     try {
       const path = pathOf('leases', namespace, leaseName);
       const lease = await this.api.request<Lease>('GET', path, { signal: this.timeout() }).catch(ignoring(404));
       if (lease && lease.metadata?.resourceVersion !== this.seen?.lease.metadata?.resourceVersion) {
         this.seen = { lease, at: performance.now() };
       }
-      // A Lease that was deleted still binds for as long as it would have.
+      // A Lease that was deleted is still honoured until it would have expired.
       const {
         holderIdentity,
         leaseDurationSeconds = 0,
@@ -109,9 +114,9 @@ export class LeaderElection {
     }
   }
 
-  /** Gives `false` if another replica wrote first. */
+  /** Returns `false` if another replica wrote first. */
   private async write(body: Lease): Promise<boolean> {
-    const { namespace, leaseName } = this.candidacy;
+    const { namespace, leaseName } = this.options;
     const [method, path] = body.metadata?.resourceVersion
       ? (['PUT', pathOf('leases', namespace, leaseName)] as const)
       : (['POST', pathOf('leases', namespace)] as const);
@@ -121,7 +126,7 @@ export class LeaderElection {
   }
 
   private timeout(): AbortSignal {
-    return AbortSignal.timeout(this.candidacy.leaseSeconds * 400);
+    return AbortSignal.timeout(this.options.leaseSeconds * 400);
   }
 }
 

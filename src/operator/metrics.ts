@@ -1,4 +1,4 @@
-// The operator's figures for Prometheus.
+// The operator's Prometheus metrics.
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { ApiError, type KubeApi, type Method, type RequestOptions } from '../kubernetes/api-client';
 import type { ChertJob } from '../kubernetes/chert-job';
@@ -41,7 +41,7 @@ export class Metrics {
     });
   }
 
-  /** A replica has a work queue just while it leads. */
+  /** Records whether this replica is the leader. It has a work queue only while it is. */
   leading(workQueue: { readonly depth: number } | undefined): void {
     this.workQueue = workQueue;
   }

@@ -32,8 +32,8 @@ export async function runOperator(configFile: string, host: string, stop: AbortS
   const [identity] = await Promise.all([loadIdentity(api, config), view.start(stop)]);
   metrics.countJobs(() => view.jobs(), config.jobDefaults.queue ?? 'default');
 
-  const surroundings = { api, view, config, identity };
-  const drivers = await serveOperator(new DriverService(surroundings), {
+  const context = { api, view, config, identity };
+  const drivers = await serveOperator(new DriverService(context), {
     host,
     port: config.ports.grpc,
     ...identity.certificate,
@@ -41,7 +41,7 @@ export async function runOperator(configFile: string, host: string, stop: AbortS
   ready = true;
 
   const holder = `${hostname()}_${randomUUID().slice(0, 8)}`;
-  await new LeaderElection(api, { ...config, holder }).run((term) => runController(surroundings, term, metrics), stop);
+  await new LeaderElection(api, { ...config, holder }).run((term) => runController(context, term, metrics), stop);
   drivers.close();
   health.close();
 }

@@ -1,4 +1,4 @@
-// Brings one job a step closer to what it should be: gathers the facts, lets `plan/` decide, and does the writes.
+// Reconciles one job: reads its state, lets the functions in `plan/` decide, and makes the writes.
 import { isDeepStrictEqual } from 'node:util';
 import { ApiError, ignoring, type KubeApi } from '../kubernetes/api-client';
 import type { ChertJob } from '../kubernetes/chert-job';
@@ -11,7 +11,7 @@ import { createJobCredentials, type Identity } from './identity';
 import { type Action, nextActions, nextDeadline } from './plan/next-actions';
 import { nextStatus } from './plan/next-status';
 import { noticesOf } from './plan/notices';
-import type { Verdict } from './plan/queues';
+import type { AdmissionDecision } from './plan/queues';
 import type { Refusal, JobSnapshot } from './plan/job-snapshot';
 import { buildSecret } from './pods/build-secret';
 import { resolveSpec } from './resolved-spec';
@@ -24,7 +24,7 @@ export interface OperatorContext {
   readonly identity: Identity;
 }
 
-/** What is remembered of an attempt between passes. Losing it costs only a repeated request. */
+/** What the reconciler remembers about an attempt between passes. Losing it costs only a repeated request. */
 interface Memo {
   readonly attempt: string;
   refusal?: Refusal;
@@ -37,12 +37,12 @@ export class Reconciler {
 
   constructor(
     private readonly context: OperatorContext,
-    private readonly verdictOn: (job: ChertJob) => Verdict | undefined,
+    private readonly decisionFor: (job: ChertJob) => AdmissionDecision | undefined,
   ) {
     this.events = new EventRecorder(context.api);
   }
 
-  /** Resolves to the time until the job needs another look even if nothing changes. */
+  /** Resolves to the delay after which the job must be reconciled again, even if nothing changes. */
   async reconcile(key: string): Promise<number> {
     const { api, view, config } = this.context;
     let job = view.job(key);
@@ -55,15 +55,15 @@ export class Reconciler {
       job,
       spec: resolveSpec(job.spec, config),
       pods: view.podsOf(job),
-      departedDriver: view.departedDriverOf(job),
+      deletedDriver: view.deletedDriverOf(job),
       mountFailures: view.mountFailures,
-      verdict: this.verdictOn(job),
+      admission: this.decisionFor(job),
       refusal: this.memoOf(key, job).refusal,
       yieldAfterSeconds: config.yieldAfterSeconds,
       now: Date.now(),
     };
 
-    // The status is written first. If it is refused as out of date, nothing that followed from it is done.
+    // Write the status first. If that fails with a conflict, none of the actions based on it are carried out.
     const before = job.status ?? {};
     const status = JSON.parse(JSON.stringify(nextStatus(snapshot))) as JobStatus;
     if (!isDeepStrictEqual(status, JSON.parse(JSON.stringify(before)))) {
@@ -145,17 +145,23 @@ export class Reconciler {
   }
 }
 
-/** Names are deterministic, so what exists already is what was to be made. Other conflicts, as on a quota, are not. */
+/**
+ * Ignores `AlreadyExists`: names are deterministic, so the existing object is the one that was wanted. Other conflicts,
+ * such as one on a quota, are thrown.
+ */
 function ifExists(error: unknown): undefined {
   if (error instanceof ApiError && error.reason === 'AlreadyExists') return undefined;
   throw error;
 }
 
-/** A refusal to create is news for the job's owner. Any other failure is the operator's to retry, and is thrown on. */
+/**
+ * Turns a refusal to create an object into a `Refusal`, which the job's status shows. Any other error is rethrown, so
+ * that the operator retries.
+ */
 function asRefusal(error: unknown, action: Action, { run }: JobStatus): Refusal {
   const creating = action.kind === 'create-pod' || action.kind === 'create-secret';
   if (!creating || !(error instanceof ApiError) || ![400, 403, 413, 422].includes(error.status)) throw error;
-  // The longer an attempt has waited, the less often it asks.
+  // The longer an attempt has waited, the less often it retries.
   const waited = Date.now() - Date.parse(run?.startTime ?? '');
   return {
     role: action.kind === 'create-pod' ? action.role : 'driver',

@@ -8,7 +8,7 @@ export interface PodSettings {
   readonly cores: number;
   readonly cpuRequest: string;
   readonly memory: string;
-  /** In the order in which they are laid over the pod. */
+  /** The pod templates, in the order in which they are merged into the pod. */
   readonly templates: readonly PodTemplate[];
 }
 
@@ -29,7 +29,7 @@ export function resolveSpec(own: JobSpec, defaults: Defaults): ResolvedSpec {
   const imagePullPolicy = spec.image === undefined ? defaults.imagePullPolicy : undefined;
   const pulling = { spec: { imagePullSecrets: defaults.imagePullSecrets, containers: [{ imagePullPolicy }] } };
 
-  const shape = (role: Role, cpuPerCore: number): PodSettings => ({
+  const podSettings = (role: Role, cpuPerCore: number): PodSettings => ({
     cores: spec[role]?.cores ?? 1,
     cpuRequest: String(spec[role]?.cpuRequest ?? (spec[role]?.cores ?? 1) * cpuPerCore),
     memory: spec[role]?.memory ?? '1Gi',
@@ -42,8 +42,8 @@ export function resolveSpec(own: JobSpec, defaults: Defaults): ResolvedSpec {
     backoffLimit: 0,
     startDeadlineSeconds: 300,
     ...spec,
-    driver: shape('driver', 0.25),
-    executor: shape('executor', 1),
+    driver: podSettings('driver', 0.25),
+    executor: podSettings('executor', 1),
     minExecutors: dynamicAllocation ? (dynamicAllocation.minExecutors ?? 1) : instances,
     maxExecutors: dynamicAllocation?.maxExecutors ?? instances,
   };

@@ -1,10 +1,11 @@
-// Runs a handler for each key that is added: a few keys at once, never one key twice at once, and again if it fails.
+// Runs a handler for each key that is added. Several keys run at once, but one key never runs twice at once. A key
+// whose handler fails is retried with backoff.
 
-/** Resolves to the delay after which the key should come up again by itself. */
+/** Resolves to the delay after which the key should be handled again. */
 export type Handler = (key: string) => Promise<number>;
 
 const MAX_BACKOFF_MS = 30_000;
-/** Timers overflow at 24 days. A key that is woken early only asks for the rest. */
+/** Timers overflow at about 24 days. A handler that is called early just returns the remaining delay. */
 const MAX_DELAY_MS = 86_400_000;
 
 export class WorkQueue {

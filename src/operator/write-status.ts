@@ -1,11 +1,11 @@
-// Replaces a job's status, provided that the job is still as it was read.
+// Replaces a job's status, provided that the job has not changed since it was read.
 import { ignoring, type KubeApi } from '../kubernetes/api-client';
 import type { ChertJob } from '../kubernetes/chert-job';
 import type { JobStatus } from '../kubernetes/job-status';
 import { JOB_TYPE, pathOf } from '../kubernetes/resources';
 import type { ClusterView } from './cluster-view';
 
-/** Gives the job as written; or `undefined` if it had changed, in which case `view` now has the newer one. */
+/** Returns the job as written. On a conflict it returns `undefined`, and stores the newer job in `view`. */
 export async function writeStatus(
   api: KubeApi,
   view: ClusterView,

@@ -30,7 +30,7 @@ test('a driver that vanishes unseen is made again only if it never had that leav
 test('a driver that succeeded just before it was deleted has succeeded', () => {
   const world = new World({ backoffLimit: 5 }).start();
   exit(world.driver, 0);
-  world.more.departedDriver = world.driver;
+  world.more.deletedDriver = world.driver;
   expect(world.remove(world.driver).settle().status).toMatchObject({ phase: 'Succeeded', attempt: 1 });
 });
 
@@ -72,7 +72,7 @@ test('a new driver waits for a terminating one, until the grace period of that i
 
 test('an admission is good for one attempt only', () => {
   const world = new World().start();
-  world.more.verdict = { kind: 'admit', attempt: 1, executors: 1 };
+  world.more.admission = { kind: 'admit', attempt: 1, executors: 1 };
   world.job.spec.suspend = true;
   world.settle().job.spec.suspend = false;
   expect(world.settle().pods).toEqual([]);

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { judge } from '../../src/operator/plan/queues';
+import { decideAdmissions } from '../../src/operator/plan/queues';
 
 const cpus = (count) => ({ millicores: count * 1000, bytes: 0 });
 const applicant = (uid, fields = {}) => ({
@@ -18,9 +18,9 @@ const applicant = (uid, fields = {}) => ({
 const running = (run = {}) => ({ attempt: 1, run: { allowedExecutors: 1, driverUid: 'started', ...run } });
 const starving = (starvedIn) => running({ driverUid: undefined, starvedIn });
 const summary = (jobs, cpu, earlier = new Map()) =>
-  [...judge(jobs, { q: { cpu } }, earlier)]
+  [...decideAdmissions(jobs, { q: { cpu } }, earlier)]
     .sort()
-    .map(([, verdict]) => (verdict.kind === 'admit' ? verdict.executors : (verdict.reason ?? verdict.kind)));
+    .map(([, decision]) => (decision.kind === 'admit' ? decision.executors : (decision.reason ?? decision.kind)));
 
 test('a small job does not overtake a large one that waits', () => {
   expect(summary([applicant('a'), applicant('b', { minExecutors: 3 }), applicant('c')], 4)).toEqual([
@@ -35,7 +35,7 @@ test('a job that can never fit holds up no other', () => {
 });
 
 test('an admission that is not in the status yet keeps its room from an older job that resumes', () => {
-  const earlier = judge([applicant('b')], { q: { cpu: 2 } }, new Map());
+  const earlier = decideAdmissions([applicant('b')], { q: { cpu: 2 } }, new Map());
   expect(summary([applicant('a'), applicant('b')], 2, earlier)).toEqual(['QueueFull', 1]);
 });
 
@@ -68,15 +68,15 @@ test('whatever arrives, grows and ends, a queue is never over its limit and neve
   const arrival = fc.record({ minExecutors: fc.nat(4), extra: fc.nat(6), wants: fc.nat(12), ends: fc.boolean() });
   const property = fc.property(fc.array(arrival, { maxLength: 30 }), (arrivals) => {
     let jobs = [];
-    let verdicts = new Map();
+    let decisions = new Map();
     arrivals.forEach(({ minExecutors, extra, wants, ends }, uid) => {
       jobs = [...jobs.slice(ends ? 1 : 0), applicant(uid, { minExecutors, maxExecutors: minExecutors + extra + 1 })];
-      verdicts = judge(jobs, { q: { cpu: 10 } }, verdicts);
-      const admitted = jobs.filter((job) => verdicts.get(job.uid).kind === 'admit');
+      decisions = decideAdmissions(jobs, { q: { cpu: 10 } }, decisions);
+      const admitted = jobs.filter((job) => decisions.get(job.uid).kind === 'admit');
       expect(admitted).toEqual(jobs.slice(0, Math.max(1, admitted.length)));
-      expect(admitted.reduce((sum, job) => sum + 1 + verdicts.get(job.uid).executors, 0)).toBeLessThanOrEqual(10);
+      expect(admitted.reduce((sum, job) => sum + 1 + decisions.get(job.uid).executors, 0)).toBeLessThanOrEqual(10);
       for (const job of admitted)
-        job.status = running({ wantedExecutors: wants, allowedExecutors: verdicts.get(job.uid).executors });
+        job.status = running({ wantedExecutors: wants, allowedExecutors: decisions.get(job.uid).executors });
     });
   });
   fc.assert(property, { seed: 4, numRuns: 300 });

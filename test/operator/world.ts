@@ -92,8 +92,8 @@ export class World {
   private snapshot(): JobSnapshot {
     const { job, pods, now } = this;
     const spec = resolveSpec(job.spec, DEFAULTS);
-    const verdict = { kind: 'admit' as const, attempt: (this.status.attempt ?? 0) + 1, executors: spec.maxExecutors };
-    return { job, spec, pods, now, verdict, mountFailures: new Map(), yieldAfterSeconds: 100, ...this.more };
+    const admission = { kind: 'admit' as const, attempt: (this.status.attempt ?? 0) + 1, executors: spec.maxExecutors };
+    return { job, spec, pods, now, admission, mountFailures: new Map(), yieldAfterSeconds: 100, ...this.more };
   }
 }
 

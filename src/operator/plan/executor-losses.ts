@@ -1,4 +1,4 @@
-// Keeps count of executors that fail, in bounded space, and says when to replace them and when to give up.
+// Counts failed executors in a bounded amount of status, and decides when to replace them and when to fail the job.
 import type { Loss, Run } from '../../kubernetes/job-status';
 import type { Pod } from '../../kubernetes/resources';
 import { endingOf, idOf } from '../pods/pod-state';
@@ -6,12 +6,13 @@ import { after, type AttemptPods, targetOf, timestamp } from './job-snapshot';
 
 const MAX_LOSSES = 8;
 const MAX_BACKOFF_SECONDS = 60;
-/** Failures this far apart are not one run of them, even with no task finished between. */
+/** A failure this long after the previous one restarts the count, even if no task finished in between. */
 const FORGET_AFTER_SECONDS = 600;
 
 /**
- * Notes the executors that ended while they were needed. A pod is deleted only once it is noted, and stays noted
- * until it is gone, so a leader that dies in between neither misses it nor counts it twice.
+ * Records in the status the executors that ended while they were needed. A pod is deleted only after it is recorded,
+ * and stays recorded until it is gone. If the leader dies in between, the next one neither misses the pod nor counts it
+ * twice.
  */
 export function noteLosses(run: Run, { live, ended }: AttemptPods, now: number): Run {
   if (live.length >= targetOf(run)) return run;
@@ -30,8 +31,9 @@ export function noteLosses(run: Run, { live, ended }: AttemptPods, now: number):
 }
 
 /**
- * An executor exits with 0 when its driver hangs up, which mostly means that the job is ending and Kubernetes has yet
- * to say so. It keeps its place until the driver shows that it lives, by discarding it.
+ * An executor exits with code 0 when its driver disconnects. That usually means that the job is ending, and that
+ * Kubernetes has not reported it yet. So the executor is not replaced until the driver shows that it is alive, by
+ * discarding the executor.
  */
 export function awaitsItsDriver(run: Run, pod: Pod): boolean {
   return endingOf(pod).exitCode === 0 && !run.discarded?.includes(idOf(pod));
@@ -45,16 +47,19 @@ export function isNoted(run: Run, id: string): boolean {
   return run.losses?.some((loss) => loss.id === id) ?? false;
 }
 
-/** How many times over the job's executors have failed. */
+/** The number of consecutive failures, divided by the number of executors that the job may have. */
 function roundsOf(run: Run): number {
   return (run.failuresInARow ?? 0) / Math.max(run.allowedExecutors, 1);
 }
 
-export function isHopeless(run: Run): boolean {
+export function hasTooManyFailures(run: Run): boolean {
   return roundsOf(run) >= 3 && (run.failuresInARow ?? 0) > 4;
 }
 
-/** The first round is replaced at once; after that the wait doubles. */
+/**
+ * When failed executors may be replaced. The first round of failures is replaced at once. Later rounds wait, twice as
+ * long each time.
+ */
 export function replaceAt(run: Run): number {
   const rounds = Math.ceil(roundsOf(run));
   return rounds <= 1 ? 0 : after(run.lastFailureTime, Math.min(2 ** (rounds - 2), MAX_BACKOFF_SECONDS));

@@ -1,32 +1,32 @@
-// Everything that a decision about one job rests on. The files of this folder are pure functions of it.
+// All the inputs to a decision about one job. The other files in this folder are pure functions of it.
 import type { ChertJob } from '../../kubernetes/chert-job';
 import type { Run } from '../../kubernetes/job-status';
 import type { Role } from '../../kubernetes/pod-contract';
 import type { Pod } from '../../kubernetes/resources';
 import { attemptOf, hasEnded, isDeleting, roleOf } from '../pods/pod-state';
 import type { ResolvedSpec } from '../resolved-spec';
-import type { Verdict } from './queues';
+import type { AdmissionDecision } from './queues';
 
 export interface JobSnapshot {
   readonly job: ChertJob;
   readonly spec: ResolvedSpec;
-  /** Those of this very job, of any attempt. */
+  /** The pods that belong to this job's UID, from any attempt. */
   readonly pods: readonly Pod[];
-  /** The last state of a driver whose deletion this replica saw happen. */
-  readonly departedDriver?: Pod;
-  /** By the UID of the pod. */
+  /** The last state of the driver pod, if this replica's watch saw it being deleted. */
+  readonly deletedDriver?: Pod;
+  /** The message of each pod's latest FailedMount event, by pod UID. */
   readonly mountFailures: ReadonlyMap<string, string>;
-  readonly verdict?: Verdict;
+  readonly admission?: AdmissionDecision;
   readonly refusal?: Refusal;
   readonly yieldAfterSeconds: number;
   readonly now: number;
 }
 
-/** The API server's answer to the last thing that it would not create. */
+/** The API server's most recent refusal to create a pod or a Secret for the job. */
 export interface Refusal {
   readonly role: Role;
   readonly message: string;
-  /** The manifest itself is at fault, so asking again is no use. */
+  /** Whether the manifest itself is invalid, so that a retry can't succeed. */
   readonly invalid: boolean;
   readonly retryAt: number;
 }
@@ -53,12 +53,15 @@ export function targetOf(run: Run): number {
   return Math.min(run.wantedExecutors ?? 0, run.allowedExecutors);
 }
 
-/** Whether a driver has stopped. One on a dead node never says so, and counts as stopped when its grace period ends. */
+/**
+ * Whether a driver has stopped. A driver on a dead node never reports that, so it counts as stopped once its deletion
+ * grace period ends.
+ */
 export function isOver(driver: Pod, now: number): boolean {
   return hasEnded(driver) || now >= after(driver.metadata.deletionTimestamp, 0);
 }
 
-/** The moment `seconds` after `time`; never, if either is missing. */
+/** The time `seconds` after `time`, in milliseconds. Returns `Infinity` if either is missing. */
 export function after(time: string | undefined, seconds: number | undefined): number {
   return time === undefined || seconds === undefined ? Infinity : Date.parse(time) + seconds * 1000;
 }

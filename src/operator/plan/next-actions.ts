@@ -1,4 +1,4 @@
-// What to create and delete so that a job's pods match its status, and when to look again.
+// Decides what to create and delete so that a job's pods match its status, and when to reconcile the job again.
 import { isFinished } from '../../kubernetes/chert-job';
 import type { JobStatus, Run } from '../../kubernetes/job-status';
 import type { Role } from '../../kubernetes/pod-contract';
@@ -12,15 +12,17 @@ import { after, isOver, podsOfAttempt, type JobSnapshot, targetOf } from './job-
 export type Action =
   | { readonly kind: 'create-pod'; readonly role: Role; readonly pod: PodDraft }
   | { readonly kind: 'create-secret'; readonly attempt: Attempt }
-  /** With `ifUnchanged`, the API server refuses if the pod has moved on from what was seen. */
+  /** With `ifUnchanged`, the API server refuses the deletion if the pod has changed since it was read. */
   | { readonly kind: 'delete-pod'; readonly pod: Pod; readonly ifUnchanged?: boolean }
-  /** Ends its containers, and keeps the pod for its log. */
+  /** Stops the pod's containers, but keeps the pod for its log. */
   | { readonly kind: 'stop-pod'; readonly pod: Pod }
   | { readonly kind: 'delete-job' };
 
-/** Keeps one large job from holding a worker for long. Each new pod brings another pass. */
+/**
+ * Keeps one large job from occupying a worker for long. Each new pod triggers another reconcile, which creates more.
+ */
 const MAX_CREATIONS_PER_PASS = 16;
-/** Drivers of failed attempts are kept for their logs, this many attempts back. */
+/** The driver pods of this many earlier attempts are kept for their logs. */
 const KEPT_ATTEMPTS = 2;
 
 export function nextActions(snapshot: JobSnapshot, status: JobStatus): Action[] {
@@ -30,12 +32,12 @@ export function nextActions(snapshot: JobSnapshot, status: JobStatus): Action[] 
     (pod) => !isDeleting(pod) && !(status.run && attemptOf(pod) === status.attempt),
   );
   return [
-    ...leftovers.flatMap((pod) => retire(pod, status)),
-    ...(status.run ? sustain(snapshot, status, status.run) : []),
+    ...leftovers.flatMap((pod) => cleanUpPod(pod, status)),
+    ...(status.run ? actionsForAttempt(snapshot, status, status.run) : []),
   ];
 }
 
-/** The next moment at which the passing of time alone may change something. */
+/** The next time at which the job must be reconciled even if nothing else changes. */
 export function nextDeadline({ spec, pods, refusal, yieldAfterSeconds, now }: JobSnapshot, status: JobStatus): number {
   const { run } = status;
   const moments = isFinished(status)
@@ -50,8 +52,8 @@ export function nextDeadline({ spec, pods, refusal, yieldAfterSeconds, now }: Jo
   return Math.min(...moments.filter((moment) => moment > now));
 }
 
-/** Disposes of a pod that has no part in a running attempt. */
-function retire(pod: Pod, status: JobStatus): Action[] {
+/** Deletes or stops a pod that does not belong to a running attempt. */
+function cleanUpPod(pod: Pod, status: JobStatus): Action[] {
   const recent = attemptOf(pod) >= (status.attempt ?? 0) - KEPT_ATTEMPTS;
   const hasLog = hasEnded(pod) || (isRunning(pod) && isFinished(status));
   if (roleOf(pod) !== 'driver' || !recent || !hasLog) return [{ kind: 'delete-pod', pod }];
@@ -59,7 +61,7 @@ function retire(pod: Pod, status: JobStatus): Action[] {
   return stillBusy && pod.spec?.activeDeadlineSeconds !== 1 ? [{ kind: 'stop-pod', pod }] : [];
 }
 
-function sustain(snapshot: JobSnapshot, status: JobStatus, run: Run): Action[] {
+function actionsForAttempt(snapshot: JobSnapshot, status: JobStatus, run: Run): Action[] {
   const { job, spec, pods, refusal, now } = snapshot;
   const attempt: Attempt = { job, spec, number: status.attempt ?? 0, image: run.image };
   const { driver, live, ended } = podsOfAttempt(pods, attempt.number);
@@ -72,7 +74,7 @@ function sustain(snapshot: JobSnapshot, status: JobStatus, run: Run): Action[] {
   }
 
   const actions: Action[] = [];
-  // A job that never gets a node needs no keys, and making them is the dearest step of starting one.
+  // The Secret is created only once the driver has a node, because generating keys is the costliest step of a start.
   if (mayCreate && isScheduled(driver) && !isRunning(driver)) actions.push({ kind: 'create-secret', attempt });
 
   const missing = targetOf(run) - live.length;
@@ -80,7 +82,8 @@ function sustain(snapshot: JobSnapshot, status: JobStatus, run: Run): Action[] {
 
   for (const pod of live) if (run.discarded?.includes(idOf(pod))) actions.push({ kind: 'delete-pod', pod });
 
-  // Only the driver knows which running executors are idle. It hangs up on those, and they exit.
+  // Delete only surplus executors that have not started. The driver alone knows which running executors are idle: it
+  // disconnects from those, and they exit.
   const unstarted = live
     .filter((pod) => !isRunning(pod))
     .sort((a, b) => Number(isScheduled(a)) - Number(isScheduled(b)));
@@ -96,7 +99,7 @@ function sustain(snapshot: JobSnapshot, status: JobStatus, run: Run): Action[] {
   return actions;
 }
 
-/** Always the lowest, so that two leaders who each miss the same executor create the same pod. */
+/** Always picks the lowest free slots, so that two leaders that both see an executor missing create the same pod. */
 function freeSlots({ job, number }: Attempt, pods: readonly Pod[], count: number): number[] {
   const taken = new Set(pods.map(({ metadata }) => metadata.name));
   const slots: number[] = [];

@@ -1,4 +1,4 @@
-// The life of a job: from what is there now, the status that it should have.
+// A job's lifecycle: computes the status that a job should have from its current state.
 import { isFinished } from '../../kubernetes/chert-job';
 import type { JobStatus, Run } from '../../kubernetes/job-status';
 import { driverName } from '../pods/names';
@@ -12,8 +12,8 @@ import {
   obstacleOf,
   roleOf,
 } from '../pods/pod-state';
-import { isHopeless, noteLosses } from './executor-losses';
-import { GIVING_WAY } from './queues';
+import { hasTooManyFailures, noteLosses } from './executor-losses';
+import { YIELDED } from './queues';
 import { after, type AttemptPods, isOver, podsOfAttempt, type JobSnapshot, targetOf, timestamp } from './job-snapshot';
 
 interface Outcome {
@@ -25,13 +25,13 @@ interface Outcome {
 const MAX_RETRY_BACKOFF_SECONDS = 60;
 
 export function nextStatus(snapshot: JobSnapshot): JobStatus {
-  const { job, spec, verdict, now } = snapshot;
+  const { job, spec, admission, now } = snapshot;
   const status = job.status ?? {};
   if (isFinished(status)) return status;
 
-  // What the driver has achieved comes before anything that would stop it.
-  const concluded = status.run && conclude(snapshot, status, status.run);
-  if (concluded) return concluded;
+  // Check the driver's outcome first, so that a job that has finished is not suspended or timed out.
+  const afterDriver = status.run && statusAfterDriverEnded(snapshot, status, status.run);
+  if (afterDriver) return afterDriver;
   if (spec.suspend) {
     const message = 'The job is suspended. It starts over when spec.suspend is unset.';
     return { ...withoutRun(status), phase: 'Suspended', reason: 'Suspended', message, startTime: undefined };
@@ -40,14 +40,15 @@ export function nextStatus(snapshot: JobSnapshot): JobStatus {
     const message = `The job took longer than its ${spec.activeDeadlineSeconds} s. Raise spec.activeDeadlineSeconds (--timeout).`;
     return finish(status, { reason: 'DeadlineExceeded', message }, now);
   }
-  if (status.run) return supervise(snapshot, status, status.run);
+  if (status.run) return statusOfLiveAttempt(snapshot, status, status.run);
 
-  if (verdict?.kind === 'wait') return { ...status, phase: 'Queued', reason: verdict.reason, message: verdict.message };
-  if (verdict?.kind !== 'admit' || verdict.attempt !== (status.attempt ?? 0) + 1) return status;
+  if (admission?.kind === 'wait')
+    return { ...status, phase: 'Queued', reason: admission.reason, message: admission.message };
+  if (admission?.kind !== 'admit' || admission.attempt !== (status.attempt ?? 0) + 1) return status;
   return beginAttempt(snapshot, status, {
     startTime: timestamp(now),
     image: spec.image,
-    allowedExecutors: verdict.executors,
+    allowedExecutors: admission.executors,
   });
 }
 
@@ -74,7 +75,7 @@ function withoutRun(status: JobStatus): JobStatus {
   return { ...status, run: undefined, executors: 0 };
 }
 
-/** The one way to finish, so that each ending has its time and its condition. */
+/** Every job finishes through this function, so that it always gets a completion time and a condition. */
 function finish(status: JobStatus, { reason, message, exitCode }: Outcome, now: number): JobStatus {
   const [phase, type] = reason === 'Completed' ? (['Succeeded', 'Complete'] as const) : (['Failed', 'Failed'] as const);
   const completionTime = timestamp(now);
@@ -82,17 +83,17 @@ function finish(status: JobStatus, { reason, message, exitCode }: Outcome, now: 
   return { ...withoutRun(status), phase, reason, message, exitCode, completionTime, conditions };
 }
 
-/** If the driver is no more, what follows from that. */
-function conclude(snapshot: JobSnapshot, status: JobStatus, run: Run): JobStatus | undefined {
-  const { spec, pods, departedDriver, now } = snapshot;
-  const [present, departed] = [podsOfAttempt(pods, status.attempt).driver, departedDriver].map((pod) =>
+/** If the driver has ended or is gone, returns the resulting status: finished, or retrying. */
+function statusAfterDriverEnded(snapshot: JobSnapshot, status: JobStatus, run: Run): JobStatus | undefined {
+  const { spec, pods, deletedDriver, now } = snapshot;
+  const [present, deleted] = [podsOfAttempt(pods, status.attempt).driver, deletedDriver].map((pod) =>
     pod && attemptOf(pod) === status.attempt && (run.driverUid ?? pod.metadata.uid) === pod.metadata.uid
       ? pod
       : undefined,
   );
   if (present && !isOver(present, now)) return undefined;
 
-  const driver = present ?? departed;
+  const driver = present ?? deleted;
   if (!driver) {
     // No code runs before `driverUid` is set, so until then a missing driver can simply be created.
     if (run.driverUid === undefined) return undefined;
@@ -117,31 +118,32 @@ function conclude(snapshot: JobSnapshot, status: JobStatus, run: Run): JobStatus
   };
 }
 
-/** The status of an attempt whose driver is yet to come, or alive. */
-function supervise(snapshot: JobSnapshot, status: JobStatus, known: Run): JobStatus {
-  const { spec, verdict, refusal, now } = snapshot;
+/** The status of an attempt whose driver is running or has not been created yet. */
+function statusOfLiveAttempt(snapshot: JobSnapshot, status: JobStatus, known: Run): JobStatus {
+  const { spec, admission, refusal, now } = snapshot;
   if (refusal?.invalid) {
     const message = `Kubernetes refused the ${refusal.role} pod. Correct spec.${refusal.role}. ${refusal.message}`;
     return finish(status, { reason: 'InvalidSpec', message }, now);
   }
 
   const pods = podsOfAttempt(snapshot.pods, status.attempt);
-  const allowedExecutors = verdict?.kind === 'admit' ? verdict.executors : known.allowedExecutors;
+  const allowedExecutors = admission?.kind === 'admit' ? admission.executors : known.allowedExecutors;
   const run = noteLosses({ ...known, allowedExecutors }, pods, now);
   const lastLoss = `The last one ${run.losses?.at(-1)?.message}`;
-  if (isHopeless(run)) {
+  if (hasTooManyFailures(run)) {
     const message = `${run.failuresInARow} executors failed in a row. ${lastLoss}`;
     return finish(status, { reason: 'ExecutorsFailed', message }, now);
   }
 
-  // The job's code may start once an executor has a node, since from then on it is sure of the room to finish.
+  // Setting `driverUid` lets the job's code start. That waits until an executor has a node, because the job then has
+  // enough resources to finish.
   const { driver, live } = pods;
   const driverUid =
     run.driverUid ?? (driver && !isDeleting(driver) && live.some(isScheduled) ? driver.metadata.uid : undefined);
-  if (verdict?.kind === 'yield' && driverUid === undefined && run.starvedIn) {
+  if (admission?.kind === 'yield' && driverUid === undefined && run.starvedIn) {
     return {
       ...withoutRun(status),
-      ...GIVING_WAY,
+      ...YIELDED,
       phase: 'Queued',
       yielded: true,
       startTime: status.retries ? status.startTime : undefined,
@@ -155,8 +157,8 @@ function supervise(snapshot: JobSnapshot, status: JobStatus, known: Run): JobSta
     ? { reason: 'ExecutorsFailing', message: `Executors are failing. ${lastLoss}` }
     : undefined;
   const retrying = status.reason === 'Retrying' ? { reason: status.reason, message: status.message } : undefined;
-  const calm = running ? { reason: 'Running', message: 'The job is running.' } : (retrying ?? STARTING);
-  const { reason, message } = obstacle ?? failing ?? calm;
+  const normal = running ? { reason: 'Running', message: 'The job is running.' } : (retrying ?? STARTING);
+  const { reason, message } = obstacle ?? failing ?? normal;
 
   if (!running && now >= after(run.startTime, spec.startDeadlineSeconds)) {
     const late = `The job did not start within ${spec.startDeadlineSeconds} s (spec.startDeadlineSeconds). ${message}`;

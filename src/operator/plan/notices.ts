@@ -1,4 +1,4 @@
-// Tells, from a change of status, what `kubectl describe` should list as events.
+// Derives from a change of status the events that `kubectl describe` should list.
 import type { JobStatus } from '../../kubernetes/job-status';
 
 export interface Notice {

@@ -1,4 +1,4 @@
-// Shares out the queues: which jobs may run, with how many executors, and why the others wait.
+// Admission to queues: decides which jobs may run, with how many executors, and why the others must wait.
 import type { JobStatus } from '../../kubernetes/job-status';
 import { formatMemory, formatResources, parseResources, plus, type Resources } from '../../kubernetes/quantity';
 import type { QueueLimits } from '../config';
@@ -15,101 +15,110 @@ export interface QueuedJob {
   readonly status: JobStatus;
 }
 
-export type Verdict =
-  /** Good for that attempt only, so that a job which has given up its place can't use it again. */
+export type AdmissionDecision =
+  /** Valid only for this attempt, so that a job that has given up its resources can't reuse an old admission. */
   | { readonly kind: 'admit'; readonly attempt: number; readonly executors: number }
   | { readonly kind: 'wait'; readonly reason: string; readonly message: string }
   | { readonly kind: 'yield' };
 
-export const GIVING_WAY = {
+export const YIELDED = {
   reason: 'Yielded',
   message: 'There is no room for the executors of every job. This one waits until earlier ones have started.',
 };
 
-/** A job with no executor at all could never finish and free its place. */
-const floorOf = (job: QueuedJob): number => Math.max(job.minExecutors, 1);
+/** At least one executor, because a job with none could never finish and free its resources. */
+const minExecutorsOf = (job: QueuedJob): number => Math.max(job.minExecutors, 1);
 const demandOf = (job: QueuedJob, executors: number): Resources => plus(job.driver, job.executor, executors);
 const wantedBy = (job: QueuedJob): number =>
-  Math.max(floorOf(job), Math.min(job.status.run?.wantedExecutors ?? 0, job.maxExecutors));
+  Math.max(minExecutorsOf(job), Math.min(job.status.run?.wantedExecutors ?? 0, job.maxExecutors));
 
 /**
- * `jobs` are in order of arrival. `earlier` holds the last verdicts, because a job that they admitted has its room
- * even while its status does not say so yet.
+ * Decides on every job. `jobs` are in order of arrival. `earlier` holds the previous decisions, because a job that they
+ * admitted keeps its resources even before its status shows the admission.
  */
-export function judge(
+export function decideAdmissions(
   jobs: readonly QueuedJob[],
   queues: Readonly<Record<string, QueueLimits>>,
-  earlier: ReadonlyMap<string, Verdict>,
-): Map<string, Verdict> {
-  const ledgers = new Map(Object.entries(queues).map(([name, limits]) => [name, new Ledger(name, limits)]));
-  const verdicts = new Map<string, Verdict>();
+  earlier: ReadonlyMap<string, AdmissionDecision>,
+): Map<string, AdmissionDecision> {
+  const capacities = new Map(Object.entries(queues).map(([name, limits]) => [name, new QueueCapacity(name, limits)]));
+  const decisions = new Map<string, AdmissionDecision>();
 
   for (const job of jobs) {
     const held = heldBy(job, earlier.get(job.uid));
     if (!held) continue;
-    verdicts.set(job.uid, held);
-    ledgers.get(job.queue)?.take(demandOf(job, held.executors));
+    decisions.set(job.uid, held);
+    capacities.get(job.queue)?.take(demandOf(job, held.executors));
   }
 
   let anEarlierJobIsStarting = false;
   for (const job of jobs) {
-    const verdict: Verdict = verdicts.get(job.uid) ?? apply(job, ledgers, anEarlierJobIsStarting);
-    verdicts.set(job.uid, verdict);
-    anEarlierJobIsStarting ||= verdict.kind === 'admit' && job.status.run?.driverUid === undefined;
+    const decision: AdmissionDecision = decisions.get(job.uid) ?? tryToAdmit(job, capacities, anEarlierJobIsStarting);
+    decisions.set(job.uid, decision);
+    anEarlierJobIsStarting ||= decision.kind === 'admit' && job.status.run?.driverUid === undefined;
   }
 
   for (const job of jobs) {
-    const verdict = verdicts.get(job.uid);
-    if (verdict?.kind !== 'admit') continue;
-    const more = ledgers.get(job.queue)?.takeSpare(job.executor, wantedBy(job) - verdict.executors) ?? 0;
-    verdicts.set(job.uid, { ...verdict, executors: verdict.executors + more });
+    const decision = decisions.get(job.uid);
+    if (decision?.kind !== 'admit') continue;
+    const more = capacities.get(job.queue)?.takeSpare(job.executor, wantedBy(job) - decision.executors) ?? 0;
+    decisions.set(job.uid, { ...decision, executors: decision.executors + more });
   }
 
-  for (const { uid } of thoseToYield(jobs)) verdicts.set(uid, { kind: 'yield' });
-  return verdicts;
+  for (const { uid } of jobsToYield(jobs)) decisions.set(uid, { kind: 'yield' });
+  return decisions;
 }
 
-function heldBy(job: QueuedJob, earlier: Verdict | undefined): Extract<Verdict, { kind: 'admit' }> | undefined {
+function heldBy(
+  job: QueuedJob,
+  earlier: AdmissionDecision | undefined,
+): Extract<AdmissionDecision, { kind: 'admit' }> | undefined {
   const { run, attempt = 0 } = job.status;
   const admitted = earlier?.kind === 'admit' ? earlier : undefined;
   if (!run) return admitted?.attempt === attempt + 1 ? admitted : undefined;
   return { kind: 'admit', attempt, executors: Math.min(admitted?.executors ?? run.allowedExecutors, wantedBy(job)) };
 }
 
-function apply(job: QueuedJob, ledgers: ReadonlyMap<string, Ledger>, anEarlierJobIsStarting: boolean): Verdict {
-  const ledger = ledgers.get(job.queue);
-  if (!ledger) {
-    const message = `There is no queue ${job.queue}. Use one of ${[...ledgers.keys()].join(', ')}, or add it to the chart's values.`;
+function tryToAdmit(
+  job: QueuedJob,
+  capacities: ReadonlyMap<string, QueueCapacity>,
+  anEarlierJobIsStarting: boolean,
+): AdmissionDecision {
+  const capacity = capacities.get(job.queue);
+  if (!capacity) {
+    const message = `There is no queue ${job.queue}. Use one of ${[...capacities.keys()].join(', ')}, or add it to the chart's values.`;
     return { kind: 'wait', reason: 'UnknownQueue', message };
   }
-  const refusal = ledger.admit(demandOf(job, floorOf(job)));
+  const refusal = capacity.admit(demandOf(job, minExecutorsOf(job)));
   if (refusal) return refusal;
-  // Jobs that gave way come back one by one, or their drivers would fill the room again.
-  if (job.status.yielded && anEarlierJobIsStarting) return { kind: 'wait', ...GIVING_WAY };
-  return { kind: 'admit', attempt: (job.status.attempt ?? 0) + 1, executors: floorOf(job) };
+  // Jobs that yielded are admitted again one at a time. Otherwise their drivers would again leave no room for
+  // executors.
+  if (job.status.yielded && anEarlierJobIsStarting) return { kind: 'wait', ...YIELDED };
+  return { kind: 'admit', attempt: (job.status.attempt ?? 0) + 1, executors: minExecutorsOf(job) };
 }
 
 /**
- * A quota or the nodes may be tighter than the queue, so that drivers hold all the room and no executor fits. Of the
- * jobs that starve in the same place, all but the first give way. That is harmless, since none has run any code.
+ * A quota or the nodes may allow less than the queue does, so that drivers take all the resources and no executor fits.
+ * Among the jobs that are stuck in the same namespace, or on the cluster's nodes, all but the first then yield. That is
+ * harmless, because none of them has run any code.
  */
-function thoseToYield(jobs: readonly QueuedJob[]): QueuedJob[] {
-  const places = new Set<string>();
+function jobsToYield(jobs: readonly QueuedJob[]): QueuedJob[] {
+  const scopes = new Set<string>();
   return jobs.filter(({ namespace, status }) => {
     if (!status.run?.starvedIn) return false;
-    const place = status.run.starvedIn === 'namespace' ? namespace : '';
-    if (places.has(place)) return true;
-    places.add(place);
+    const scope = status.run.starvedIn === 'namespace' ? namespace : '';
+    if (scopes.has(scope)) return true;
+    scopes.add(scope);
     return false;
   });
 }
 
-/** The room in one queue, while it is being shared out. */
-class Ledger {
+/** The free capacity of one queue, during one round of decisions. */
+class QueueCapacity {
   private readonly limit: Resources;
   private readonly title: string;
   private free: Resources;
-  /** Set by the first job that has to wait, so that nothing overtakes it. */
+  /** Set once a job has to wait, so that no later job overtakes it. */
   private closed = false;
 
   constructor(name: string, { cpu, memory }: QueueLimits) {
@@ -129,8 +138,11 @@ class Ledger {
     this.free = plus(this.free, amount, -times);
   }
 
-  /** Takes the room, or says why not. No message holds a figure that moves, as every change is a write. */
-  admit(demand: Resources): Verdict | undefined {
+  /**
+   * Reserves `demand`, or returns the reason to wait. The messages avoid figures that change, because each new message
+   * costs a write to the job's status.
+   */
+  admit(demand: Resources): AdmissionDecision | undefined {
     const needs = (): string => `The driver and the minimum of executors need ${formatResources(demand)}`;
     if (timesFitting(demand, this.limit) < 1) {
       const message = `${needs()}, more than all of ${this.title}. Ask for less, or raise the limit.`;
@@ -146,7 +158,7 @@ class Ledger {
     return undefined;
   }
 
-  /** Takes room for up to `count` more executors, unless a job is waiting, and says for how many. */
+  /** Reserves capacity for up to `count` more executors, unless a job is waiting. Returns how many it reserved. */
   takeSpare(each: Resources, count: number): number {
     const taken = this.closed ? 0 : Math.max(0, Math.min(count, timesFitting(each, this.free)));
     this.take(each, taken);

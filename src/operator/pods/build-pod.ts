@@ -29,7 +29,7 @@ export interface Attempt {
   readonly image: string;
 }
 
-/** With the pod's own context, what the `restricted` Pod Security level asks for. */
+/** Together with the pod's own security context, this meets the `restricted` Pod Security level. */
 const RESTRICTED = { allowPrivilegeEscalation: false, capabilities: { drop: ['ALL'] } };
 
 export function buildDriverPod(attempt: Attempt): PodDraft {
@@ -49,16 +49,16 @@ export function buildExecutorPod(attempt: Attempt, slot: number): PodDraft {
   });
 }
 
-/** What one pod counts for in its queue, sidecars included. */
-export function requestsOf(role: Role, shape: PodSettings): Resources {
-  const { containers, initContainers = [] } = customizablePod(role, shape).spec;
+/** The resources that one pod counts against its queue, including sidecars. */
+export function requestsOf(role: Role, settings: PodSettings): Resources {
+  const { containers, initContainers = [] } = customizablePod(role, settings).spec;
   const lasting = [...containers, ...initContainers.filter(({ restartPolicy }) => restartPolicy === 'Always')];
-  // Kubernetes takes a limit for the request where there is none.
+  // Kubernetes uses the limit as the request if no request is set.
   const requests = lasting.map(({ resources }) => parseResources({ ...resources?.limits, ...resources?.requests }));
   return requests.reduce((sum, more) => plus(sum, more));
 }
 
-/** The part that templates may change. */
+/** The part of the pod that templates may change. */
 function customizablePod(role: Role, { cpuRequest, memory, templates }: PodSettings): PodDraft & { spec: PodSpec } {
   const spec: PodSpec = {
     automountServiceAccountToken: false,
@@ -80,7 +80,10 @@ function customizablePod(role: Role, { cpuRequest, memory, templates }: PodSetti
   return merge({ metadata, spec }, ...layers, { spec: { containers: [sized] } });
 }
 
-/** Names the container that stands for Chert's own, and gives the others a safe context to start from. */
+/**
+ * Gives the role's name to the template's container without an image, which stands for Chert's own. The other
+ * containers get a restricted security context by default.
+ */
 function normalize(template: PodTemplate, role: Role): PodTemplate {
   const restrict = (container: object): Record<string, unknown> => merge({ securityContext: RESTRICTED }, container);
   const containers = template.spec?.containers?.map((container) =>
@@ -92,10 +95,10 @@ function normalize(template: PodTemplate, role: Role): PodTemplate {
   };
 }
 
-function buildPod({ job, spec, number, image }: Attempt, role: Role, particulars: PodDraft): PodDraft {
+function buildPod({ job, spec, number, image }: Attempt, role: Role, roleFields: PodDraft): PodDraft {
   const { name, namespace, uid } = job.metadata;
   const labels = { [LABELS.job]: name, [LABELS.jobUid]: uid, [LABELS.attempt]: String(number), [LABELS.role]: role };
-  // Nothing of the user's is in the command or the variables, where Kubernetes would expand `$(NAME)`.
+  // The command and the variables contain no user input, because Kubernetes would expand `$(NAME)` in them.
   const container: Container = {
     name: role,
     command: ['chert-pod', role],
@@ -105,7 +108,7 @@ function buildPod({ job, spec, number, image }: Attempt, role: Role, particulars
     ],
     volumeMounts: [{ name: 'chert-launch', mountPath: LAUNCH_FOLDER, readOnly: true }],
   };
-  // An executor sees only its own file, and so not the token with which a driver asks for executors.
+  // An executor mounts only its own file, so it can't read the token with which the driver asks for executors.
   const items = [{ key: `${role}.json`, path: `${role}.json` }];
   const launch: Volume = { name: 'chert-launch', secret: { secretName: secretName(job, number), items } };
 
@@ -116,7 +119,7 @@ function buildPod({ job, spec, number, image }: Attempt, role: Role, particulars
       metadata: { namespace, labels, ownerReferences: ownedBy(job) },
       spec: { restartPolicy: 'Never', containers: [container], volumes: [launch] },
     },
-    particulars,
+    roleFields,
   );
 }
 

@@ -1,6 +1,6 @@
-// Lays one piece of a manifest over another, much as `kubectl patch` would.
+// Merges partial manifests, much as `kubectl patch` does.
 
-/** The field that identifies an item, in the lists that merge item by item. Other lists are replaced. */
+/** For each list that is merged item by item, the field that identifies an item. Other lists are replaced whole. */
 const ITEM_KEYS = new Map([
   ['containers', 'name'],
   ['initContainers', 'name'],
@@ -17,7 +17,7 @@ const isFields = (value: unknown): value is Fields =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 const isItems = (value: unknown): value is Fields[] => Array.isArray(value) && value.every(isFields);
 
-/** Later layers win. They may hold anything: what makes no sense is left for the API server to refuse. */
+/** Later layers win. They are not validated here: the API server rejects a result that is invalid. */
 export function merge<T>(base: T, ...layers: unknown[]): T {
   return layers.reduce((under, over) => mergeField('', under, over), base) as T;
 }
@@ -28,12 +28,12 @@ function mergeField(name: string, under: unknown, over: unknown): unknown {
     return { ...under, ...Object.fromEntries(merged) };
   }
   const key = ITEM_KEYS.get(name);
-  // What has the wrong shape survives, or a mistake in a template would go unnoticed.
+  // Keep an earlier value of the wrong type, so that the API server reports the mistake in the template.
   if (key === undefined ? isFields(over) : !isItems(under)) return under ?? over;
   if (key === undefined || !isItems(under) || !isItems(over)) return over ?? under;
 
   const items = new Map(under.map((item) => [item[key], item]));
-  // A volume or a variable has one source, so it is replaced whole.
+  // Only containers are merged field by field. A volume or a variable has one source, so it is replaced whole.
   for (const item of over)
     items.set(item[key], /containers$/i.test(name) ? merge(items.get(item[key]) ?? {}, item) : item);
   return [...items.values()];

@@ -1,4 +1,4 @@
-// The names of what a job owns. They follow from the job alone, so that creating a thing twice makes one.
+// The names of the objects that a job owns. They are deterministic, so creating an object twice gives only one.
 import { createHash } from 'node:crypto';
 import { toName } from '../../kubernetes/chert-job';
 import type { Stored } from '../../kubernetes/resources';

@@ -2,7 +2,7 @@
 import { executorId, LABELS, type Role } from '../../kubernetes/pod-contract';
 import type { ContainerStatus, Pod } from '../../kubernetes/resources';
 
-/** Each `message` continues a sentence that starts with the pod's name. */
+/** How a pod ended. `message` has no subject, because the caller puts one in front, such as "The driver". */
 export interface Ending {
   readonly reason: 'Completed' | 'Error' | 'OutOfMemory' | 'DiskFull' | 'Evicted' | 'Deleted';
   readonly message: string;
@@ -12,7 +12,7 @@ export interface Ending {
 export interface Obstacle {
   readonly reason: string;
   readonly message: string;
-  /** Set if other pods hold what this one needs. */
+  /** Set if the pod can't run because other pods are using the resources that it needs. */
   readonly noRoomIn?: 'namespace' | 'cluster';
 }
 
@@ -32,31 +32,35 @@ function ownContainer(pod: Pod): ContainerStatus | undefined {
   return pod.status?.containerStatuses?.find(({ name }) => name === roleOf(pod));
 }
 
-/** How a pod ended that has, or that is gone. */
+/** Describes the end of a pod that has terminated or been deleted. */
 export function endingOf(pod: Pod): Ending {
   const role = roleOf(pod);
   const terminated = ownContainer(pod)?.state?.terminated;
   const exitCode = terminated?.exitCode;
-  const said = terminated?.message?.trim().slice(-MAX_DETAIL_LENGTH) ?? '';
+  const terminationMessage = terminated?.message?.trim().slice(-MAX_DETAIL_LENGTH) ?? '';
   const disruption = pod.status?.conditions?.find(
     ({ type, status }) => type === 'DisruptionTarget' && status === 'True',
   );
-  const verdict = (pod.status?.message ?? disruption?.message)?.trim().slice(0, MAX_DETAIL_LENGTH);
+  const statusMessage = (pod.status?.message ?? disruption?.message)?.trim().slice(0, MAX_DETAIL_LENGTH);
 
   if (exitCode === 0 && role === 'driver') return { reason: 'Completed', exitCode, message: 'finished.' };
-  if (terminated?.reason === 'OOMKilled' || said.includes('heap out of memory')) {
+  if (terminated?.reason === 'OOMKilled' || terminationMessage.includes('heap out of memory')) {
     const limit = pod.spec?.containers.find(({ name }) => name === role)?.resources?.limits?.memory;
     const message = `ran out of memory (OOMKilled) at its limit of ${limit}. Raise spec.${role}.memory (--${role}-memory).`;
     return { reason: 'OutOfMemory', exitCode, message };
   }
-  if (/ephemeral|emptydir/i.test(verdict ?? '') || said.includes('ENOSPC')) {
+  if (/ephemeral|emptydir/i.test(statusMessage ?? '') || terminationMessage.includes('ENOSPC')) {
     const remedy = `Give the volume chert-scratch more room in spec.${role}.template, or set chert.local.dir to a larger one.`;
-    return { reason: 'DiskFull', message: `filled its disk. ${remedy} ${verdict ?? said}` };
+    return { reason: 'DiskFull', message: `filled its disk. ${remedy} ${statusMessage ?? terminationMessage}` };
   }
-  if (verdict) return { reason: 'Evicted', message: `was stopped by Kubernetes: ${verdict}` };
+  if (statusMessage) return { reason: 'Evicted', message: `was stopped by Kubernetes: ${statusMessage}` };
   if (isDeleting(pod) || !hasEnded(pod)) return { reason: 'Deleted', message: 'was deleted.' };
   if (terminated)
-    return { reason: 'Error', exitCode, message: `exited with code ${exitCode}${said ? `: ${said}` : '.'}` };
+    return {
+      reason: 'Error',
+      exitCode,
+      message: `exited with code ${exitCode}${terminationMessage ? `: ${terminationMessage}` : '.'}`,
+    };
 
   const init = pod.status?.initContainerStatuses?.find(({ state }) => state?.terminated?.exitCode);
   return {
