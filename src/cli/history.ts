@@ -37,16 +37,16 @@ async function serve(dir: string, { port, conf = {} }: { port?: number; conf?: C
   const { historySite } = load('../monitoring/history/site') as typeof import('../monitoring/history/site');
   const folder = absolutePath(dir);
   const system = fileSystemOf(folder, storesOf(resolveSettings(conf), true));
-  // In S3 a folder is there only once a job has written to it.
+  // In S3, a folder exists only once a job has written to it.
   if (!(await system.stat(folder))?.isFolder && systemOf(folder) !== 's3')
     throw new ChertError('PATH_NOT_FOUND', `There is no folder ${folder}. Name the one in chert.eventLog.dir.`);
   try {
-    const place = { host: LOOPBACK, port: port ?? PORT, tries: port === undefined ? PORT_TRIES : 1 };
-    process.stdout.write(`${listen(place, () => historySite(new EventLogs(system, folder))).url}\n`);
+    const address = { host: LOOPBACK, port: port ?? PORT, tries: port === undefined ? PORT_TRIES : 1 };
+    process.stdout.write(`${listen(address, () => historySite(new EventLogs(system, folder))).url}\n`);
   } catch (error) {
     throw new ChertError('BAD_SETTING', `${messageOf(error)} Choose another with --port.`);
   }
-  // It runs until a signal, which the first process of a container must handle for itself.
+  // Run until a signal arrives. The first process of a container has no default signal handlers, so they are set here.
   setInterval(() => undefined, 2 ** 30);
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit());
 }

@@ -10,7 +10,7 @@ export function readProperties(file: string): Conf {
     let line = lines[index].trim();
     if (/^($|[#!])/.test(line)) continue;
     const refuse = (why: string): ChertError => new ChertError('BAD_SETTING', `${file}:${index + 1} ${why}`);
-    // An odd number of backslashes at its end joins a line to the next.
+    // A line that ends in an odd number of backslashes continues on the next line.
     while (/(?<!\\)(\\\\)*\\$/.test(line)) line = line.slice(0, -1) + (lines[++index] ?? '').trim();
     if (line.includes('\uFFFD')) throw refuse('has bytes that are not UTF-8. Save the file as UTF-8.');
     const match = /^([\w./-]+)(?:\s*[=:]\s*|\s+)(.*)$/s.exec(line);
@@ -29,7 +29,7 @@ function textOf(file: string): string {
   }
 }
 
-/** Unlike in Java, a backslash before a letter stays, so that `C:\temp` is what it seems. */
+/** Unlike in Java, a backslash before a letter is kept, so that `C:\temp` needs no escaping. */
 function unescaped(value: string): string {
   return value.replace(/\\(u[\da-fA-F]{4}|[\\:=#! ])/g, (_, what: string) =>
     what.length === 1 ? what : String.fromCharCode(parseInt(what.slice(1), 16)),

@@ -1,4 +1,4 @@
-// Ends the process on an error: its message, the user's own frames, and the line of code to blame.
+// Reports an error and exits. The report has the message, the user's own frames, and the line of code that failed.
 import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { type Frame, isUserFrame, parseFrame } from '../core/call-site';
@@ -34,9 +34,9 @@ function excerpt({ file, line, column }: Frame): string[] {
 }
 
 export function exitWith(error: unknown): void {
-  // A reader such as `head` has had enough of what the tasks print.
+  // Exit quietly if a reader such as `head` has closed the pipe that tasks were printing to.
   if (codeOf(error) === 'JOB_CANCELLED' && codeOf((error as Error).cause) === 'EPIPE') process.exit();
   process.exitCode = 1;
-  // After both streams have drained: what the job printed before it failed must not be lost.
+  // Exit only after both streams have drained, so that what the job printed before it failed is not lost.
   process.stdout.write('', () => process.stderr.write(`chert: ${describeError(error)}\n`, () => process.exit(1)));
 }

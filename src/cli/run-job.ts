@@ -7,17 +7,17 @@ export interface JobRun {
   readonly args: readonly string[];
   /** From `--class`. */
   readonly exportName: string | undefined;
-  /** Runs the file's top level, and gives its exports. */
+  /** Runs the file's top level, and returns its exports. */
   load(): Promise<Record<string, unknown>>;
 }
 
-/** Node's own code for a top-level await that nothing can settle any more. */
+/** Node's own exit code for a top-level await that can never settle. */
 const UNSETTLED_AWAIT = 13;
 
 export async function runJob(job: JobRun): Promise<void> {
   process.argv = [process.argv[0], job.file, ...job.args];
   process.on('uncaughtException', (error) => {
-    // A reader such as `head` has had enough.
+    // Exit quietly if a reader such as `head` has closed standard output.
     if (codeOf(error) === 'EPIPE' && !process.stdout.writable) process.exit();
     if (process.listenerCount('uncaughtException') === 1) exitWith(error);
   });
@@ -36,7 +36,7 @@ export async function runJob(job: JobRun): Promise<void> {
 
 type Main = (args: string[]) => unknown;
 
-/** A function, or as in Spark a class or object with a `main`. */
+/** Finds the export that `--class` names: a function or, as in Spark, a class or object with a `main` method. */
 function entryPoint(exports: Record<string, unknown>, name: string, file: string): Main {
   const found = exports[name] as (Main & { main?: Main }) | undefined;
   if (typeof found?.main === 'function') return found.main.bind(found);

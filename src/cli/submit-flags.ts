@@ -31,10 +31,10 @@ export interface SubmitFlags {
   readonly dryRun?: boolean;
 }
 
-/** The code is that of timeout(1). */
+/** The exit code is the one that timeout(1) uses. */
 export const TIMED_OUT = { code: 124, message: 'The job is stopped, as its --timeout is over.' };
 
-/** Those of `addSubmitFlags` that only a job's file has a use for. */
+/** The flags of `addSubmitFlags` that apply only to a job file, and so not to the shell. */
 export const JOB_FLAGS = [
   '--deploy-mode',
   '--class',
@@ -92,7 +92,9 @@ export function addSetting(text: string, earlier: Conf = {}): Conf {
   return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };
 }
 
-/** As in Spark, the code wins over flags, and flags over the properties file; but `--master` wins over all. */
+/**
+ * As in Spark, settings in code override flags, and flags override the properties file. `--master` overrides them all.
+ */
 export function submittedBy(flags: SubmitFlags): Submitted {
   const named: Conf = {
     'chert.app.name': flags.name,
@@ -118,7 +120,7 @@ export function submittedBy(flags: SubmitFlags): Submitted {
   return { defaults: lastOfEach(entries), overrides: { 'chert.master': flags.master }, files };
 }
 
-/** `spark.x` and `chert.x` are one setting, so they must meet under one name for the later to win. */
+/** `spark.x` and `chert.x` are the same setting, so they are compared under one name and the later entry wins. */
 function lastOfEach(entries: [string, Conf[string]][]): Conf {
   const byName = new Map(entries.map((entry) => [entry[0].replace(/^spark\./, 'chert.'), entry]));
   return Object.fromEntries(byName.values());

@@ -22,7 +22,7 @@ export function addSubmitCommand(program: Command): void {
 async function submit(file: string, args: string[], flags: SubmitFlags): Promise<void> {
   const submitted = submittedBy(flags);
   setSubmitted(submitted);
-  // Now, so that a bad setting is reported before any of the job has run.
+  // Resolve the settings now, so that a bad one is reported before any of the job has run.
   const settings = resolveSettings();
   const master = parseMaster(settings.master);
   if (master.kind === 'k8s' && flags.deployMode !== 'client') {

@@ -1,4 +1,4 @@
-// Figures and places as people read them.
+// Formats counts, sizes, times and call sites for display.
 
 export const count = (value: number): string =>
   Math.round(value)

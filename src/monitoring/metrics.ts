@@ -1,4 +1,4 @@
-// A run's figures for Prometheus: the driver's own, and what its executors have reported.
+// A run's Prometheus metrics: the driver's own, and those that its executors have reported.
 import { Counter, Gauge, Registry } from 'prom-client';
 import { type Reply, respond } from './web/http';
 import type { Handler } from './web/listener';

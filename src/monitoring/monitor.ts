@@ -1,4 +1,4 @@
-// Takes a driver's events, and feeds all that shows them: the web UI, progress, metrics and the event log.
+// Receives a driver's events, and passes them to the web UI, the progress bar, the metrics and the event log.
 import { randomBytes } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { messageOf } from '../core/errors';
@@ -12,16 +12,19 @@ import { type Handler, type Listener, listen, LOOPBACK } from './web/listener';
 import { Run } from './model/run';
 import { Progress } from './terminal/progress';
 
-/** As many as Spark tries. */
+/** How many consecutive ports the UI tries. Spark tries the same number. */
 const PORT_TRIES = 17;
 
-/** Tasks' events wait for this many, or this long. One by one, between a driver's other work, each would find cold caches. */
+/**
+ * Task events are handled in batches of this many, or after this long. Handled one by one, between the driver's other
+ * work, each would find the processor's caches cold.
+ */
 const BATCH = { events: 256, ms: 50 };
 
 const { timeOrigin } = performance;
 const log = createLogger('ui');
 const load = createRequire(__filename);
-// Most runs are never looked at, so these are loaded by the first request.
+// These modules are loaded on first use, because most runs never need them.
 const site = (): typeof import('./web/site') => load('./web/site') as never;
 const metrics = (): typeof import('./metrics') => load('./metrics') as never;
 const logWriter = (): typeof import('./history/log-writer') => load('./history/log-writer') as never;
@@ -34,7 +37,7 @@ export class Monitor implements LastingObserver {
   private readonly waiting: RunEvent[] = [];
   private readonly timer = setTimeout(() => this.catchUp(), BATCH.ms).unref();
 
-  /** `shown` are the settings as people may see them. */
+  /** `shown` holds the settings for display, with secrets masked. */
   constructor(
     private readonly settings: Settings,
     shown: Record<string, string>,
@@ -54,7 +57,7 @@ export class Monitor implements LastingObserver {
     });
   }
 
-  /** Gives the address of the web UI. */
+  /** Starts the event log, the progress bar and the servers. Returns the URL of the web UI, if there is one. */
   open(): string | undefined {
     const { settings, run } = this;
     this.eventLog?.open();
@@ -68,8 +71,8 @@ export class Monitor implements LastingObserver {
     return url;
   }
 
-  note(happening: DriverEvent): void {
-    const event = happening as DriverEvent & { time: number } satisfies RunEvent;
+  note(driverEvent: DriverEvent): void {
+    const event = driverEvent as DriverEvent & { time: number } satisfies RunEvent;
     // Not Date.now(), which is too coarse for a short task and may step back.
     event.time = Math.round((timeOrigin + performance.now()) * 100) / 100;
     const isRoutine = event.kind === 'taskStarted' || event.kind === 'taskSucceeded';
@@ -107,7 +110,7 @@ export class Monitor implements LastingObserver {
     if (this.run.end === undefined) this.note({ kind: 'appEnded' });
   }
 
-  /** A job never fails for want of a port. */
+  /** Starts a server, and returns its URL. If it can't listen it only warns, because that must not fail a job. */
   private serve(
     setting: string,
     host: string,

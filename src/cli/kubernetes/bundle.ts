@@ -1,4 +1,4 @@
-// What `chert submit` sends to a driver pod, and how it is cut into ConfigMaps.
+// The bundle that `chert submit` sends to a driver pod, and how it is split into ConfigMaps.
 import { ChertError } from '../../core/errors';
 import { MAX_BUNDLE_BYTES } from '../../kubernetes/limits';
 import { bundlePartKey } from '../../kubernetes/pod-contract';
@@ -7,7 +7,7 @@ import type { ConfigMap } from '../../kubernetes/resources';
 export interface Bundle {
   /** The job with its modules and packages. */
   readonly pack: Uint8Array;
-  /** Where the job's file was, for `process.argv[1]`. */
+  /** The original path of the job's file, for `process.argv[1]`. */
   readonly file: string;
   /** From `--class`. */
   readonly exportName?: string;
@@ -15,7 +15,7 @@ export interface Bundle {
   readonly files: ReadonlyMap<string, Uint8Array>;
 }
 
-/** One line of JSON, followed by the pack and the files. */
+/** An encoded bundle is this header as one line of JSON, followed by the pack and the files. */
 interface Header {
   readonly format: number;
   readonly file: string;
@@ -26,9 +26,11 @@ interface Header {
 
 const FORMAT = 1;
 
-/** Just under a ConfigMap's 1 MiB. */
+/** Just under a ConfigMap's limit of 1 MiB. */
 export const PART_BYTES = 1_000_000;
-/** `kubectl apply` copies an object, in base 64, into an annotation of at most 256 KiB. */
+/**
+ * The part size for `--dry-run`. `kubectl apply` copies an object, in base 64, into an annotation of at most 256 KiB.
+ */
 export const APPLIED_PART_BYTES = 190_000;
 
 export function encodeBundle({ pack, file, exportName, files }: Bundle): Buffer {
@@ -70,7 +72,7 @@ export function decodeBundle(bytes: Buffer): Bundle {
   };
 }
 
-/** The ConfigMaps that `main.configMap` means by this name and their number. */
+/** Splits a bundle into the ConfigMaps NAME-0, NAME-1 and so on, which `main.configMap` refers to by name and count. */
 export function cutIntoConfigMaps(
   bytes: Buffer,
   { name, namespace }: { name: string; namespace?: string },

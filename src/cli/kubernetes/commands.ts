@@ -1,4 +1,4 @@
-// `chert list`, `status`, `logs`, `ui` and `kill`. What they do is loaded only when one of them is run.
+// Declares `chert list`, `status`, `logs`, `ui` and `kill`. Their implementation is loaded only when one is run.
 import { createRequire } from 'node:module';
 import type { Command } from 'commander';
 import { ChertError } from '../../core/errors';

@@ -1,4 +1,4 @@
-// Puts jobs into words, for `chert list` and `chert status`.
+// Formats jobs for `chert list` and `chert status`.
 import type { ChertJob } from '../../kubernetes/chert-job';
 
 const UNITS = [

@@ -1,4 +1,5 @@
-// Copies a driver pod's log to this process's two output streams, each line once, through any number of reconnections.
+// Copies a driver pod's log to this process's standard output and standard error. Each line is copied once, however
+// often the connection is reopened.
 import { once } from 'node:events';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -12,16 +13,16 @@ export interface Output {
   readonly stderr: Writable;
 }
 
-/** A stream that is silent this long may be dead. Opening it again costs little. */
+/** A stream that is silent for this long may be dead, so it is reopened. That costs little. */
 const SILENCE_MS = 30_000;
 const MAX_FAILURES_AT_THE_END = 10;
 
 export class DriverLog {
   /**
-   * The API resumes from a whole second. So the place is the latest second seen, and the number of lines passed on
-   * that belong to it.
+   * How far the log has been copied. The API can resume only from a whole second, so this is the latest second seen,
+   * and the number of its lines that have been copied.
    */
-  private place?: { second: string; lines: number };
+  private position?: { second: string; lines: number };
 
   constructor(
     private readonly api: KubeApi,
@@ -29,7 +30,7 @@ export class DriverLog {
     private readonly output: Output,
   ) {}
 
-  /** Copies what there is now. Resolves to `false` if the pod is gone or has not started. */
+  /** Copies the log as it is now. Resolves to `false` if the pod is gone or has not started. */
   print(): Promise<boolean> {
     return this.copy(false, true, new AbortController());
   }
@@ -57,7 +58,7 @@ export class DriverLog {
   }
 
   private async copy(follow: boolean, isLast: boolean, connection: AbortController): Promise<boolean> {
-    const from = this.place && { ...this.place };
+    const from = this.position && { ...this.position };
     const query = { container: 'driver', timestamps: true, follow, sinceTime: from && `${from.second}Z` };
     const path = pathOf('pods', this.pod.namespace, this.pod.name, 'log');
     const silence = setTimeout(() => connection.abort(), SILENCE_MS);
@@ -65,7 +66,8 @@ export class DriverLog {
       for await (const line of linesOf(await this.api.stream(path, { query, signal: connection.signal }))) {
         silence.refresh();
         const stamp = /^(\d{4}-\d\d-\d\dT[\d:]{8}[.\d]*(?:Z|[-+][\d:]{5})) /.exec(line.toString('latin1', 0, 40));
-        // A line without a time is the kubelet's own remark; one without an end may yet grow.
+        // Skip a line without a timestamp, which is the kubelet's own message, and a line without a newline, which may
+        // still grow.
         if (!stamp || (!isLast && line.at(-1) !== 10)) continue;
         if (from && from.lines-- > 0) continue;
         this.advance(new Date(stamp[1]).toISOString().slice(0, 19));
@@ -80,10 +82,13 @@ export class DriverLog {
     }
   }
 
-  /** Times may step back a little where the two streams meet. Such a line would not be sent again. */
+  /**
+   * Timestamps may go back slightly where the two streams are merged. A line from an earlier second is not counted,
+   * because the API would not send it again on resuming.
+   */
   private advance(second: string): void {
-    if (!this.place || second > this.place.second) this.place = { second, lines: 1 };
-    else if (second === this.place.second) this.place.lines++;
+    if (!this.position || second > this.position.second) this.position = { second, lines: 1 };
+    else if (second === this.position.second) this.position.lines++;
   }
 
   private async write(line: Buffer): Promise<void> {

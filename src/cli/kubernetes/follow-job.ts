@@ -1,4 +1,4 @@
-// Stays with a job until it ends: passes on each attempt's log, and says why the job waits or failed.
+// Follows a job until it ends: copies each attempt's log, and reports why the job is waiting or has failed.
 import { messageOf } from '../../core/errors';
 import type { KubeApi } from '../../kubernetes/api-client';
 import { type ChertJob, isFinished } from '../../kubernetes/chert-job';
@@ -14,15 +14,15 @@ export async function followJob(api: KubeApi, job: ChertJob, output: Output): Pr
   const watch = new JobWatch(api, job);
   const hasEnded = (): boolean => watch.deleted || isFinished(watch.status);
 
-  let said: string | undefined;
+  let lastReason: string | undefined;
   watch.subscribe(() => {
     const { reason, message } = watch.status;
-    if (hasEnded() || reason === undefined || reason === said) return;
-    said = reason;
+    if (hasEnded() || reason === undefined || reason === lastReason) return;
+    lastReason = reason;
     if (reason !== 'Starting' && reason !== 'Running') say(`${name}: ${message}`);
   });
-  const neglect = setTimeout(() => {
-    if (said === undefined)
+  const noOperatorTimer = setTimeout(() => {
+    if (lastReason === undefined)
       say(`No operator has taken up ${name} yet. Check that one runs, and watches the namespace ${namespace}.`);
   }, NO_OPERATOR_AFTER_MS);
 
@@ -31,18 +31,18 @@ export async function followJob(api: KubeApi, job: ChertJob, output: Output): Pr
     const pod = watch.status.driverPod;
     if (pod === undefined || pod === followed) break;
     followed = pod;
-    // The job's outcome doesn't depend on its log, so neither does this command's.
+    // A failure to read the log is only reported, because this command's exit code must reflect the job's outcome.
     await new DriverLog(api, { namespace, name: pod }, output)
       .follow(watch.until(() => !watch.isDrivenBy(pod)))
       .catch((error) => say(`The log of ${pod} can't be read: ${messageOf(error)}`));
   }
-  clearTimeout(neglect);
+  clearTimeout(noOperatorTimer);
   watch.close();
 
   const { phase, reason, message, exitCode } = watch.status;
   if (phase === 'Succeeded') return 0;
   if (phase !== 'Failed') say(`${name} was deleted before it finished.`);
-  // The job's own error has just been printed.
+  // Don't repeat the job's own error message, which its log has just shown.
   else
     say(reason === 'Error' && exitCode ? `${name} failed with exit code ${exitCode}.` : `${name} failed. ${message}`);
   return exitCode || 1;

@@ -1,4 +1,4 @@
-// Follows one ChertJob, and never mistakes for it an earlier or a later one of the same name.
+// Watches one ChertJob by UID, so that an earlier or later job with the same name is ignored.
 import type { KubeApi } from '../../kubernetes/api-client';
 import type { ChertJob } from '../../kubernetes/chert-job';
 import { Informer } from '../../kubernetes/informer';
@@ -6,7 +6,7 @@ import type { JobStatus } from '../../kubernetes/job-status';
 import { pathOf } from '../../kubernetes/resources';
 
 export class JobWatch {
-  /** The last that was seen. */
+  /** The latest status seen. */
   status: JobStatus = {};
   deleted = false;
   private readonly closing = new AbortController();

@@ -35,7 +35,7 @@ export async function logs(destination: Destination, name: string, follow: boole
   throw new ChertError('KUBERNETES', `${name} has no log, as its driver has not started or is gone. ${message}`);
 }
 
-/** Goes on for as long as the job's driver does. */
+/** Forwards the web UI's port for as long as the job's driver runs. */
 export async function ui(destination: Destination, name: string): Promise<void> {
   const jobs = await Jobs.at(destination);
   const { spec, status } = await jobs.get(name);

@@ -32,14 +32,14 @@ export async function buildManifests({
 }: Submission): Promise<{ job: JobDraft; parts: ConfigMap[] }> {
   const name = flags.name === undefined ? toUniqueName(parse(file).name) : nameFrom(flags.name);
   const namespace = settings['kubernetes.namespace'];
-  const shape = specFromSettings(settings);
+  const resources = specFromSettings(settings);
   const bundle = encodeBundle({
     file: resolve(file),
     files: readFiles(submitted.files),
     exportName: flags.class,
     pack: await packJobFile(file),
   });
-  // Not the job's own name, or a run could mount the code of the one that it replaces.
+  // The ConfigMaps get a unique name. With the job's own name, a job could mount the code of the job that it replaces.
   const codeName = toUniqueName(name);
   const parts = cutIntoConfigMaps(
     bundle,
@@ -50,15 +50,15 @@ export async function buildManifests({
     main: { configMap: { name: codeName, parts: parts.length } },
     args: args.length > 0 ? [...args] : undefined,
     conf: confForDriver(submitted.defaults),
-    ...shape,
+    ...resources,
     backoffLimit: flags.supervise ? SUPERVISED_RETRIES : undefined,
-    // So that the limit holds even if this process is killed, or doesn't wait.
+    // Set on the job, so that the limit holds even if this process is killed or doesn't wait.
     activeDeadlineSeconds: flags.timeout && Math.ceil(flags.timeout / 1000),
   };
   return { job: { ...JOB_TYPE, metadata: { name, namespace }, spec }, parts };
 }
 
-/** A valid name stays as it is. Others, such as Spark allows, become the nearest valid one. */
+/** A valid name is kept as it is. Other names, which Spark would allow, are converted to valid ones. */
 function nameFrom(given: string): string {
   if (given.length > MAX_NAME_LENGTH) {
     throw new ChertError('BAD_SETTING', `--name has ${given.length} characters. Shorten it to ${MAX_NAME_LENGTH}.`);
@@ -82,9 +82,9 @@ function readFiles(paths: readonly string[]): Map<string, Uint8Array> {
   return files;
 }
 
-/** Leaves out the settings that have become fields. */
+/** Leaves out the settings that have been turned into fields of the ChertJob. */
 function confForDriver(conf: Conf): Record<string, string> | undefined {
-  const spent = new Set(['master', 'executor.memory', ...Object.keys(RESOURCE_SETTINGS)]);
-  const kept = Object.entries(conf).filter(([name]) => !spent.has(name.replace(/^(chert|spark)\./, '')));
+  const inSpec = new Set(['master', 'executor.memory', ...Object.keys(RESOURCE_SETTINGS)]);
+  const kept = Object.entries(conf).filter(([name]) => !inSpec.has(name.replace(/^(chert|spark)\./, '')));
   return kept.length > 0 ? Object.fromEntries(kept.map(([name, value]) => [name, String(value)])) : undefined;
 }

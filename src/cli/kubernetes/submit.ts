@@ -1,4 +1,4 @@
-// `chert submit` in cluster mode: creates the job, stays with it, and takes it along when interrupted.
+// `chert submit` in cluster mode: creates the job, follows it, and deletes it if the command is interrupted.
 import { constants } from 'node:os';
 import { stringify } from 'yaml';
 import type { ChertJob } from '../../kubernetes/chert-job';
@@ -17,7 +17,7 @@ export async function submitToCluster(submission: Submission): Promise<void> {
   const { flags, server } = submission;
   const { job: draft, parts } = await buildManifests(submission);
   if (flags.dryRun) {
-    // Kubernetes reads YAML 1.1, in which an argument such as `no` would not be text.
+    // Kubernetes reads YAML 1.1, in which an unquoted argument such as `no` would be a boolean.
     process.stdout.write(
       [...parts, draft].map((manifest) => stringify(manifest, { compat: 'yaml-1.1', lineWidth: 0 })).join('---\n'),
     );
@@ -27,7 +27,7 @@ export async function submitToCluster(submission: Submission): Promise<void> {
   const jobs = await Jobs.at({ server, namespace: draft.metadata.namespace });
   const interrupted = interruption(flags.wait ? flags.timeout : undefined);
   const job = await jobs.create(draft);
-  const outcome = await Promise.race([carryOut(jobs, job, parts, flags.wait), interrupted]);
+  const outcome = await Promise.race([uploadAndFollow(jobs, job, parts, flags.wait), interrupted]);
   if (typeof outcome === 'number') {
     process.exitCode = outcome;
     return;
@@ -37,9 +37,10 @@ export async function submitToCluster(submission: Submission): Promise<void> {
   process.stdout.write('', () => process.exit(outcome.code));
 }
 
-async function carryOut(jobs: Jobs, job: ChertJob, parts: readonly ConfigMap[], wait: boolean): Promise<number> {
+async function uploadAndFollow(jobs: Jobs, job: ChertJob, parts: readonly ConfigMap[], wait: boolean): Promise<number> {
   try {
-    // The job comes first, so that its code has an owner from the start and can't be left behind. Its pod waits for it.
+    // The ConfigMaps are created after the job, so that it owns them from the start and they can't be orphaned. The
+    // driver pod waits for them.
     for (const part of parts) {
       const body = { ...part, metadata: { ...part.metadata, ownerReferences: ownedBy(job) } };
       await jobs.api.request('POST', pathOf('configmaps', jobs.namespace), { body });

@@ -1,4 +1,4 @@
-// `chert shell`. What it does is loaded only when it is run.
+// Declares `chert shell`. Its implementation is loaded only when it is run.
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { setSubmitted } from '../../core/settings/settings';

@@ -1,7 +1,7 @@
-// Turns what was typed into a script whose names outlive it.
+// Compiles one shell entry into a script whose declarations stay visible to later entries.
 //
-// The statements run in an async function, for `await`. What they declare becomes a global `var`, so that later entries
-// see it and may declare it again, and functions ship it like any other variable.
+// The statements run in an async function, so that they can use `await`. Each name that they declare becomes a global
+// `var`. Later entries can then read or redeclare it, and functions capture it like any other variable.
 import { type AnyNode, type ImportDeclaration, parse } from 'acorn';
 import { transform } from 'esbuild';
 import { namesIn } from '../../closure/modules/open-variables';
@@ -10,16 +10,16 @@ import { applyEdits, type Edit } from '../../closure/reflect/edit-text';
 import { messageOf } from '../../core/errors';
 
 export type Compiled =
-  /** It needs a global `$import`, and gives a promise of the value of its last expression. */
+  /** The script needs a global `$import`, and evaluates to a promise of its last expression's value. */
   | { readonly kind: 'script'; readonly code: string }
-  /** `unfinished` if more lines could mend it. */
+  /** The entry is `unfinished` if more lines could make it valid. */
   | { readonly kind: 'error'; readonly message: string; readonly unfinished: boolean };
 
 const UNFINISHED = /end of file|to terminate multi-line comment/;
 
 export async function compileEntry(source: string): Promise<Compiled> {
   try {
-    // As in Node's own prompt, braces around all of it are an object if they can be.
+    // As in Node's own REPL, an entry that is wrapped in braces is read as an object literal if possible.
     const asObject = /^\s*\{[^]*\}\s*$/.test(source)
       ? await withoutTypes(`(${source})`).catch(() => undefined)
       : undefined;
@@ -32,7 +32,7 @@ export async function compileEntry(source: string): Promise<Compiled> {
 }
 
 async function withoutTypes(source: string): Promise<string> {
-  // An import that this entry doesn't use is for the next.
+  // Keep unused imports, because a later entry may use them.
   const tsconfigRaw = { compilerOptions: { verbatimModuleSyntax: true } };
   return (await transform(source, { loader: 'ts', target: 'node20.19', tsconfigRaw })).code;
 }

@@ -1,7 +1,7 @@
 // Completes the name before the cursor. It calls no function, and so starts no job.
 
 const NAME_CHAIN = /(?:^|[^\w$.])((?:[A-Za-z_$][\w$]*\.)*)([\w$]*)$/;
-/** After a call, the likeliest thing in hand is an RDD. */
+/** After a call, assume that the result is an RDD, which is the most likely case. */
 const AFTER_CALL = /\)\s*\.([\w$]*)$/;
 
 export function complete(line: string, rddPrototype: object): [completions: string[], typed: string] {
@@ -19,7 +19,10 @@ export function complete(line: string, rddPrototype: object): [completions: stri
   return [[...new Set(offered)].sort(), typed];
 }
 
-/** The value and its prototypes, short of what every object has. A long array's own names are only its indexes. */
+/**
+ * The value and its prototypes, except `Object.prototype`. Strings and arrays are left out themselves, because listing
+ * their own names would list every index.
+ */
 function holdersIn(value: unknown): object[] {
   if (value === undefined || value === null || value === Object.prototype) return [];
   const inherited = holdersIn(Object.getPrototypeOf(value));

@@ -39,14 +39,14 @@ export class Prompt {
     });
   }
 
-  /** `undefined` at the end of the input. */
+  /** Returns the next line, or `undefined` at the end of the input. */
   async next(prompt: string): Promise<string | undefined> {
     if (this.lines.length === 0) this.show(prompt);
     while (this.lines.length === 0 && !this.ended) await new Promise<void>((resolve) => (this.wake = resolve));
     return this.lines.shift();
   }
 
-  /** The line after, if it came with this one, as in a paste or a pipe. */
+  /** The following line, if it has already arrived, as it does from a paste or a pipe. */
   peek(): string | undefined {
     return this.lines[0];
   }
@@ -59,7 +59,7 @@ export class Prompt {
     this.show(prompt);
   }
 
-  /** While it runs, Ctrl-C is a signal, which can break into a loop that never yields. */
+  /** Calls `run` with raw mode off, so that Ctrl-C is a signal and can interrupt a loop that never yields. */
   withSignals<T>(run: () => T): T {
     if (!this.isTerminal || this.ended) return run();
     process.stdin.setRawMode(false);
@@ -77,7 +77,7 @@ export class Prompt {
   }
 }
 
-/** The latest first. */
+/** Returns the history, latest entry first. */
 function loadHistory(file: string): string[] {
   const lines = tolerating(() => readFileSync(file, 'utf8').split('\n').filter(Boolean)) ?? [];
   if (lines.length > 2 * HISTORY_SIZE)
@@ -85,7 +85,7 @@ function loadHistory(file: string): string[] {
   return lines.slice(-HISTORY_SIZE).reverse();
 }
 
-/** The shell works without its history, as in a home that is read-only. */
+/** Ignores errors, because the shell must work without its history, for example in a read-only home folder. */
 function tolerating<T>(use: () => T): T | undefined {
   try {
     return use();

@@ -31,7 +31,7 @@ export async function runShell(): Promise<void> {
   Object.assign(globalThis, chert, { sc, [PROBE]: probe, $import: importNames, require: createRequire(FILE) });
   const failed = await new Shell(sc).run();
   await sc.stop();
-  // A timer that an entry has left must not keep the shell.
+  // Exit explicitly, so that a timer left by an entry does not keep the shell running.
   process.stdout.write('', () => process.exit(failed ? 1 : 0));
 }
 
@@ -48,7 +48,10 @@ class Shell {
 
   constructor(private readonly sc: chert.Context) {}
 
-  /** Says whether piped input has failed. It stops at the first error, as later lines may rest on that one. */
+  /**
+   * Returns whether piped input failed. Piped input stops at the first error, because later lines may depend on that
+   * one.
+   */
   async run(): Promise<boolean> {
     const { prompt, sc } = this;
     if (prompt.isTerminal) {
@@ -77,7 +80,7 @@ class Shell {
       Reflect.set(globalThis, '_', value);
       console.log('%s', inspect(value, { depth: 4, colors: this.prompt.isTerminal && process.stdout.hasColors() }));
     } catch (error) {
-      // The signal has reached the compiler's process too, which starts again when it is next needed.
+      // Ctrl-C has also reached the compiler's process, so stop it. It starts again when it is next needed.
       if (codeOf(error) === 'ERR_SCRIPT_EXECUTION_INTERRUPTED') await stopCompiler();
       this.report(error);
     } finally {
@@ -104,7 +107,10 @@ class Shell {
   }
 }
 
-/** The entry's variables are declared first, and stay out of the analysis so that they count as the globals they are. */
+/**
+ * The `var` declarations at the start of the script are left out of the analysis, so that it treats those variables as
+ * globals.
+ */
 function withProbes(file: string, code: string): string {
   const start = code.indexOf('(async');
   const [probed] = addProbes({ ...NO_IMPORTS, file, code: code.slice(start) }, true, true);
@@ -129,7 +135,7 @@ function resolveImport(specifier: string): string {
     try {
       return idOfFile(createRequire(FILE).resolve(candidate));
     } catch {
-      // It is not TypeScript.
+      // There is no such TypeScript file, so try the next candidate.
     }
   }
   return resolveLate(FILE, specifier);

@@ -1,11 +1,11 @@
-// Gathers events as lines of JSON. The two events of every task are written straight as bytes: `JSON.stringify`, or any
-// other way through strings, would add a tenth to the cost of a short task.
+// Collects events as lines of JSON. `taskStarted` and `taskSucceeded` are written directly as bytes, because going
+// through `JSON.stringify`, or any string, would add a tenth to the cost of a short task.
 import { ByteWriter } from '../../codec/byte-writer';
 import type { RunEvent } from '../../events/events';
 
 type EventOf<Kind extends RunEvent['kind']> = Extract<RunEvent, { kind: Kind }>;
 
-/** The text around a line's numbers. */
+/** The fixed text between the numbers of a line. */
 const labels = (...texts: string[]): Buffer[] => texts.map((text) => Buffer.from(text));
 
 const STARTED = labels('{"kind":"taskStarted","task":', ',"stage":', ',"partition":', ',"attempt":');
@@ -24,14 +24,14 @@ const [TIME, AHEAD_AND_TIME] = labels(',"time":', ',"ahead":true,"time":');
 const [ZERO, POINT, BRACE, LINE_FEED] = Buffer.from('0.}\n');
 const BILLION = 1e9;
 const POWERS_OF_TEN = Int32Array.from({ length: 9 }, (_, power) => 10 ** power);
-const MAX_PLACES = 1000;
-/** Below this, thousandths are exact. */
+const MAX_CACHED_EXECUTORS = 1000;
+/** Below this, a number's thousandths can be computed exactly. */
 const MAX_PLAIN = 2 ** 42;
 
 export class EventLines {
   private readonly out = new ByteWriter();
-  /** By executor and then locality: the text from there to `done`. */
-  private readonly places = new Map<string, Partial<Record<string, Buffer>>>();
+  /** The cached text of a `taskStarted` line from `executor` to `done`, by executor and then by locality. */
+  private readonly executorLabels = new Map<string, Partial<Record<string, Buffer>>>();
 
   get length(): number {
     return this.out.length;
@@ -45,7 +45,7 @@ export class EventLines {
     this.out.byte(LINE_FEED);
   }
 
-  /** The lines so far, which are good until the next is added. */
+  /** Returns the lines so far, and starts afresh. The buffer is valid only until the next event is added. */
   take(): Buffer {
     const lines = this.out.view();
     this.out.length = 0;
@@ -57,7 +57,7 @@ export class EventLines {
     this.field(STARTED[1], event.stage);
     this.field(STARTED[2], event.partition);
     this.field(STARTED[3], event.attempt);
-    this.field(this.placeOf(event), event.done);
+    this.field(this.executorLabel(event), event.done);
     this.field(event.ahead ? AHEAD_AND_TIME : TIME, event.time);
   }
 
@@ -75,11 +75,11 @@ export class EventLines {
     this.field(SUCCEEDED[7], time);
   }
 
-  private placeOf({ executor, locality }: EventOf<'taskStarted'>): Buffer {
-    let known = this.places.get(executor);
+  private executorLabel({ executor, locality }: EventOf<'taskStarted'>): Buffer {
+    let known = this.executorLabels.get(executor);
     if (!known) {
-      if (this.places.size >= MAX_PLACES) this.places.clear();
-      this.places.set(executor, (known = {}));
+      if (this.executorLabels.size >= MAX_CACHED_EXECUTORS) this.executorLabels.clear();
+      this.executorLabels.set(executor, (known = {}));
     }
     return (known[locality] ??= Buffer.from(
       `,"executor":${JSON.stringify(executor)},"locality":"${locality}","done":`,
@@ -101,7 +101,9 @@ export class EventLines {
     for (; rest > 0; rest = (rest % 100) * 10) out.byte(ZERO + ((rest / 100) | 0));
   }
 
-  /** At least `count` of them. Below a billion, dividing is integer arithmetic. */
+  /**
+   * Writes a number below a billion, padded with zeros to `count` digits. The limit keeps the divisions in integers.
+   */
   private digits(whole: number, count: number): void {
     while (count < 9 && POWERS_OF_TEN[count] <= whole) count++;
     const start = this.out.claim(count);

@@ -1,4 +1,4 @@
-// Reads the event logs in a folder, also those that were cut short.
+// Reads the event logs in a folder, including logs that were cut short.
 import { StringDecoder } from 'node:string_decoder';
 import { ChertError } from '../../core/errors';
 import { EVENT_FORMAT, type RunEvent } from '../../events/events';
@@ -22,14 +22,14 @@ export interface RunSummary {
   readonly master?: string;
   readonly start?: number;
   readonly end?: number;
-  /** Why it can't be read. */
+  /** Why the run's log can't be read, if it can't. */
   readonly problem?: string;
 }
 
 export class EventLogs {
-  /** Of the runs that have ended, which never change. */
+  /** The cached summaries of runs that have ended, which never change. */
   private readonly summaries = new Map<string, RunSummary>();
-  /** The one that was asked for last comes last. */
+  /** The runs that were opened most recently, with the latest last. */
   private readonly opened = new Map<string, { readonly size: number; readonly run: Promise<Run> }>();
 
   constructor(
@@ -37,7 +37,7 @@ export class EventLogs {
     private readonly folder: string,
   ) {}
 
-  /** The latest first, since an id starts with the time. */
+  /** Lists the runs, newest first. Sorting by id does that, because an id starts with the time. */
   async list(): Promise<RunSummary[]> {
     const entries = (await this.system.stat(this.folder))
       ? await this.system.list(this.folder, (name) => RUN_ID.test(name))
@@ -103,7 +103,10 @@ export class EventLogs {
     return run;
   }
 
-  /** Gives no empty array. A last line that is not whole is where the writer was cut off. */
+  /**
+   * Yields the events in non-empty batches. An incomplete last line is ignored, because the writer was interrupted
+   * there.
+   */
   private async *eventsOf(segment: Entry): AsyncGenerator<RunEvent[]> {
     const decoder = new StringDecoder();
     let [rest, number] = ['', 0];

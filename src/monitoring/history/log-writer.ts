@@ -13,16 +13,16 @@ import type { Stores } from '../../plan/stores';
 import { EventLines } from './event-lines';
 
 const INTERVAL_MS = { local: 1000, remote: 10_000 };
-/** Lines are written once there are this many bytes, if that comes first. */
+/** Lines are written before the interval is over once they reach this many bytes. */
 const BATCH_BYTES = { local: 1 << 18, remote: 1 << 22 };
-/** Of text that waits for a store which is slow or failing. */
+/** The most bytes that may wait for a slow or failing store, before the log is abandoned. */
 const MAX_WAITING_LENGTH = 1 << 26;
 
 const log = createLogger('events');
 
 export class EventLogWriter {
   private readonly folder: string;
-  /** Unless the log is local. */
+  /** `undefined` if the log is local. */
   private readonly remote: WritableFileSystem | undefined;
   private readonly withdrawals: (() => void)[] = [];
   private readonly lines = new EventLines();
@@ -53,7 +53,7 @@ export class EventLogWriter {
       this.ending();
       void this.flush();
     };
-    // A request takes an event loop, which is gone by `exit`.
+    // An upload needs the event loop, which has already stopped when `exit` fires.
     if (this.remote) process.on('beforeExit', finish);
     this.withdrawals.push(
       () => clearInterval(timer),
@@ -99,7 +99,7 @@ export class EventLogWriter {
     this.waitingLength -= text.length;
   }
 
-  /** A log with a gap would mislead, and the job matters more than its log. */
+  /** Stops logging after a failed write. A log with a gap would mislead, and the failure must not fail the job. */
   private giveUp(error: unknown): void {
     if (!this.broken) log.warn(`The event log in chert.eventLog.dir ends here: ${messageOf(error)}`);
     this.broken = true;

@@ -1,4 +1,4 @@
-// The history server's routes: the list of runs, and under each the same pages as a driver serves.
+// The history server's routes: the list of runs and, for each run, the same pages that a driver serves.
 import { duration, moment } from '../format';
 import { json, type Reply, respond } from '../web/http';
 import type { Handler } from '../web/listener';

@@ -1,4 +1,4 @@
-// Says in words what is wrong with a stage, and what to try.
+// Detects performance problems in stages, and suggests a remedy for each.
 import type { RddInfo } from '../../events/events';
 import { bytes, count, duration, titleOf } from '../format';
 import type { Run } from './run';
@@ -12,14 +12,14 @@ export interface Advice {
   readonly remedy: string;
 }
 
-/** What costs less is not worth the reader's time. */
+/** A problem that costs less time than this is not reported. */
 const MIN_MS = 1000;
 const SKEW_FACTOR = 3;
 const MAX_GC_SHARE = 0.3;
 
 type Finding = Omit<Advice, 'stage'> | undefined;
 
-/** For every stage that is retained, oldest first. */
+/** Returns the advice for every retained stage, oldest first. */
 export function adviceFor(run: Run): Advice[] {
   const firstComputed = new Map<number, Stage>();
   return [...run.stages.values()].flatMap((stage) =>
@@ -62,7 +62,7 @@ function spill({ totals }: Stage): Finding {
 function recomputed(stage: Stage, firstComputed: Map<number, Stage>): Finding {
   const { info, totals, done } = stage;
   if (info.rehearsal || done < info.partitions) return undefined;
-  // What is cached, and so all that it is made from, is computed only once.
+  // Ignore a cached RDD and everything before it, because those are computed only once.
   const computed = info.rdds
     .slice(info.rdds.findLastIndex(({ storage }) => storage !== undefined) + 1)
     .filter(({ from }) => !from);

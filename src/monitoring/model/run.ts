@@ -1,10 +1,11 @@
-// The state of one run of a program, folded from its events, in bounded memory. It is the same live and from a log.
+// The state of one run of a program, built from its events in bounded memory. The live UI and the history server both
+// use it.
 import type { ErrorInfo, RddInfo, RunEvent, StageInfo, TaskMetrics } from '../../events/events';
 import { CachedRdds } from './cached-rdds';
 import { Stage } from './stage';
 import { addMetrics, type Metric, noMetrics, type TaskStatus } from './task-table';
 
-/** Past each of these, the oldest that have ended are forgotten. */
+/** Beyond each of these limits, the oldest entries that have ended are dropped. */
 export const RETAINED = { jobs: 1000, stages: 2000, tasks: 200_000, removedExecutors: 200 };
 
 type EventOf<Kind extends RunEvent['kind']> = Extract<RunEvent, { kind: Kind }>;
@@ -15,7 +16,7 @@ export interface Job {
   readonly site: string;
   readonly group: string | undefined;
   readonly description: string | undefined;
-  /** Set if it only samples or surveys the records of this RDD, for the action's real job. */
+  /** Set for a preliminary job, which only samples or scans the records of this RDD before the action's main job. */
   readonly prepares: RddInfo | undefined;
   readonly start: number;
   readonly stages: number[];
@@ -35,7 +36,7 @@ export interface Executor {
   residentBytes?: number;
   cpuMs?: number;
   end?: number;
-  /** Why it was lost. */
+  /** Why the executor was lost, if it was. */
   reason?: string;
 }
 
@@ -50,14 +51,14 @@ export class Run {
   readonly runningTasks = new Map<number, EventOf<'taskStarted'>>();
   readonly runningStages = new Set<Stage>();
   readonly cached = new CachedRdds();
-  /** Of all jobs, the forgotten ones too. */
+  /** Counts every job, including those that are no longer retained. */
   readonly jobCounts: Record<Job['status'], number> = { running: 0, succeeded: 0, failed: 0, cancelled: 0 };
   executorsLost = 0;
   private readonly removedExecutors: string[] = [];
   private cores = 0;
   private retainedTasks = 0;
 
-  /** An event of a kind that it doesn't know, from a later release, changes nothing. */
+  /** Updates the state with one event. An unknown kind of event, from a later release, is ignored. */
   apply(event: RunEvent): void {
     this.latest = event.time;
     switch (event.kind) {
@@ -171,7 +172,7 @@ export class Run {
 
   private startStage({ stage: id, info, time }: EventOf<'stageStarted'>): void {
     if (info) this.list(info);
-    // A stage that was skipped, or not even listed, runs after all if its output has been lost.
+    // A stage that a job skipped, or did not even list, still runs if its output has been lost.
     for (const job of info ? this.runningJobs() : []) {
       if (!job.skipped.delete(id) && !job.stages.includes(id)) job.stages.unshift(id);
     }
@@ -243,7 +244,7 @@ export class Run {
   }
 }
 
-/** Removes the oldest that may go, down to `limit`, and gives them. */
+/** Removes the oldest items that `mayGo` allows, until at most `limit` remain, and returns them. */
 function trim<T>(items: Map<number, T>, limit: number, mayGo: (item: T) => boolean): T[] {
   const removed: T[] = [];
   for (const [id, item] of items) {

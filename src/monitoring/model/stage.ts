@@ -7,13 +7,13 @@ export const PERCENTILES = [0, 25, 50, 75, 95, 100] as const;
 
 export interface StageError extends ErrorInfo {
   count: number;
-  /** Of its first task. */
+  /** The partition and executor of the first task that failed with this error. */
   readonly partition: number;
   readonly executor: string;
 }
 
 export interface Spread {
-  /** Of the successful tasks, at each of `PERCENTILES`. */
+  /** Each metric's value at each of `PERCENTILES`, over the successful tasks. */
   readonly percentiles: Readonly<Record<Metric, readonly number[]>>;
   readonly slowest: TaskRow;
 }
@@ -24,20 +24,20 @@ export class Stage {
   done = 0;
   running = 0;
   failures = 0;
-  /** Of the executors, when it last launched a task. */
+  /** The executors' total cores at the time when the stage last launched a task. */
   cores = 0;
   readonly totals = noMetrics();
   readonly locality: Record<Locality, number> = { local: 0, remote: 0, any: 0 };
   readonly errors = new Map<string, StageError>();
   readonly accumulators = new Map<string, string>();
   table = new TaskTable();
-  /** Tasks that have ended and are not in the table. */
+  /** The number of tasks that have ended but are not in the table. */
   forgotten = 0;
   private summary: { readonly rows: number; readonly spread: Spread | undefined } | undefined;
 
   constructor(
     readonly info: StageInfo,
-    /** An action may want only some of the partitions. */
+    /** The number of tasks to run. An action may need only some of the partitions. */
     readonly tasks = info.partitions,
   ) {}
 
@@ -60,7 +60,7 @@ export class Stage {
     return this.summary?.spread;
   }
 
-  /** Keeps their percentiles. */
+  /** Drops the task rows, but keeps their percentiles. */
   forgetTasks(): void {
     this.summary = { rows: 0, spread: this.spread() };
     this.forgotten += this.table.length;

@@ -1,4 +1,4 @@
-// The ended tasks of one stage, as rows of numbers outside the collected heap.
+// The finished tasks of one stage, stored as rows of numbers outside the garbage-collected heap.
 import type { Locality, TaskMetrics } from '../../events/events';
 
 export const METRICS = [
@@ -19,7 +19,10 @@ export const noMetrics = (): Record<Metric, number> => ({
   spilledBytes: 0,
 });
 
-/** This and `TaskTable.add` run for each task, where looking fields up by name would cost more than all the rest. */
+/**
+ * This function and `TaskTable.add` run for every task, so they name each field. A loop over the field names would cost
+ * more than all the other work.
+ */
 export function addMetrics(totals: Record<Metric, number>, added: TaskMetrics): void {
   totals.runMs += added.runMs;
   totals.gcMs += added.gcMs;
@@ -50,7 +53,7 @@ const WIDTH = NUMBERS.length + TEXTS.length;
 export class TaskTable {
   length = 0;
   private cells = new Float64Array(0);
-  /** A cell of text holds an index into these. */
+  /** The distinct strings in the table. A text cell holds an index into this list. */
   private readonly texts: string[] = [];
   private readonly indexes = new Map<string, number>();
 

@@ -1,4 +1,4 @@
-// Shows the running stages on standard error: as bars on a terminal, and elsewhere as a line now and then.
+// Shows the running stages on standard error: as progress bars on a terminal, and as periodic lines elsewhere.
 import { isatty } from 'node:tty';
 import { count, duration, titleOf } from '../format';
 import type { Run } from '../model/run';
@@ -6,8 +6,8 @@ import type { Stage } from '../model/stage';
 import { StatusRows } from './status-rows';
 
 const FRAME_MS = 200;
-/** A job that ends sooner shows nothing. */
-const PATIENCE_MS = 500;
+/** A job that ends within this time shows no bar. */
+const SHOW_AFTER_MS = 500;
 const MAX_BARS = 5;
 const BAR_WIDTH = 24;
 
@@ -35,12 +35,12 @@ export class Progress {
   private show(): void {
     const stages = [...this.run.runningStages].slice(0, MAX_BARS);
     if (!this.rows) for (const stage of stages) process.stderr.write(`chert: ${nameOf(stage)}: ${figuresOf(stage)}\n`);
-    else if (performance.now() - this.busySince >= PATIENCE_MS)
+    else if (performance.now() - this.busySince >= SHOW_AFTER_MS)
       this.rows.show(stages.map((stage) => `${barOf(stage)} ${figuresOf(stage)}  ${nameOf(stage)}`));
   }
 }
 
-/** A file's name could hold characters that a terminal obeys. */
+/** Control characters are replaced, because a file name could contain some that a terminal would act on. */
 const nameOf = ({ info }: Stage): string => `stage ${info.id}, ${titleOf(info)}`.replace(/\p{Cc}/gu, '?');
 
 function barOf({ done, running, tasks }: Stage): string {
@@ -49,8 +49,8 @@ function barOf({ done, running, tasks }: Stage): string {
 }
 
 function figuresOf({ done, tasks, start = 0 }: Stage): string {
-  const tally = `${count(done)}/${count(tasks)} tasks`;
-  if (done === 0) return tally;
+  const counts = `${count(done)}/${count(tasks)} tasks`;
+  if (done === 0) return counts;
   const rate = (done * 1000) / (performance.timeOrigin + performance.now() - start);
-  return `${tally}, ${rate < 100 ? rate.toPrecision(2) : count(rate)}/s, ${duration(((tasks - done) * 1000) / rate)} left`;
+  return `${counts}, ${rate < 100 ? rate.toPrecision(2) : count(rate)}/s, ${duration(((tasks - done) * 1000) / rate)} left`;
 }

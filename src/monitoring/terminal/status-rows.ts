@@ -1,10 +1,10 @@
-// Keeps some rows at the foot of the terminal. They lie outside its scrolling region, so that nothing which the job, its
-// tasks or any other program prints can run into them.
+// Reserves rows at the bottom of the terminal. They are outside its scrolling region, so output from the job, its tasks
+// or any other program can't overwrite them.
 import { onExit } from '../../core/exit';
 
 const SAVE_CURSOR = '\x1b7';
 const RESTORE_CURSOR = '\x1b8';
-/** Down a row in the same column, scrolling at the foot. */
+/** Moves down one row in the same column, and scrolls if the cursor is on the last row. */
 const INDEX = '\x1bD';
 const ERASE_BELOW = '\x1b[J';
 const WHOLE_SCREEN = '\x1b[r';
@@ -13,7 +13,7 @@ const [NO_WRAP, WRAP] = ['\x1b[?7l', '\x1b[?7h'];
 const toRow = (row: number): string => `\x1b[${row};1H`;
 
 export class StatusRows {
-  /** How many rows it has taken, of a screen of what height. */
+  /** How many rows are reserved, and the height of the screen when they were reserved. */
   private held = { rows: 0, height: 0 };
   private withdrawCleanup: (() => void) | undefined;
 
@@ -28,7 +28,7 @@ export class StatusRows {
     const top = height - this.held.rows + 1;
     const room = `${INDEX.repeat(lines.length)}\x1b[${lines.length}A${SAVE_CURSOR}\x1b[1;${top - 1}r${RESTORE_CURSOR}`;
     const text = lines.map((line, index) => toRow(top + index) + line).join('');
-    // In one write, so that no other writer comes between.
+    // Use a single write, so that no other output can come in between.
     process.stderr.write(
       `${taking ? room : ''}${SAVE_CURSOR}${toRow(top)}${ERASE_BELOW}${NO_WRAP}${text}${WRAP}${RESTORE_CURSOR}`,
     );
@@ -40,7 +40,7 @@ export class StatusRows {
     this.held = { rows: 0, height };
     this.withdrawCleanup?.();
     this.withdrawCleanup = undefined;
-    // After a change of size the rows may be anywhere below the cursor.
+    // After the terminal is resized, the rows may be anywhere below the cursor.
     const erase =
       process.stderr.rows === height
         ? `${toRow(height - rows + 1)}${ERASE_BELOW}${RESTORE_CURSOR}`

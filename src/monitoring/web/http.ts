@@ -1,4 +1,5 @@
-// The rules of every answer: read-only, for this machine's browser alone, and with nothing from elsewhere.
+// The rules for every HTTP response: the UI is read-only, answers only requests addressed to localhost, and loads
+// nothing from other origins.
 import type { IncomingMessage } from 'node:http';
 import { messageOf } from '../../core/errors';
 import type { Handler } from './listener';
@@ -10,10 +11,13 @@ export interface Reply {
   readonly location?: string;
 }
 
-/** Gives `undefined` where there is nothing. */
+/** Returns `undefined` if there is no such page. */
 export type Router = (url: URL) => Reply | undefined | Promise<Reply | undefined>;
 
-/** Another site can point a name of its own at loopback, but it can't have the browser send one of these. */
+/**
+ * Guards against DNS rebinding. Another site can point its own name at loopback, but it can't make the browser send one
+ * of these Host headers.
+ */
 const OWN_HOST = /^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/i;
 
 const HEADERS = {

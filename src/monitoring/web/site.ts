@@ -21,7 +21,7 @@ export function liveSite(run: Run): Handler {
   });
 }
 
-/** `base` is the path under which the run stands, and `path` the rest. */
+/** `base` is the URL prefix of the run's pages, and `path` is the rest of the requested path. */
 export function routeRun(views: Views, base: string, path: string, query: URLSearchParams): Reply {
   const [, api, section = '', id, tasks] = /^(\/api\/v1)?\/([a-z]*)(?:\/(\d+)(\/tasks)?)?\/?$/.exec(path) ?? [
     undefined,
@@ -92,7 +92,7 @@ function pageAt(views: Views, base: string, route: string, id: number, query: Ta
 function taskQueryOf(query: URLSearchParams): TaskQuery | undefined {
   const sort = TASK_ORDERS.find((order) => order === (query.get('sort') ?? 'runMs'));
   const [offset, limit] = [Number(query.get('offset') ?? 0), Number(query.get('limit') ?? TASKS_PER_PAGE)];
-  const isSound =
+  const isValid =
     [offset, limit].every((value) => Number.isInteger(value) && value >= 0) && limit <= MAX_TASKS_PER_PAGE;
-  return sort && isSound ? { sort, offset, limit } : undefined;
+  return sort && isValid ? { sort, offset, limit } : undefined;
 }

@@ -1,4 +1,4 @@
-// A run as plain data: what /api/v1 gives, and what the pages show.
+// A run as plain data, which /api/v1 returns and the pages show.
 import type { ErrorInfo, Locality, RddInfo, StageInfo } from '../../events/events';
 import { type Advice, adviceFor } from '../model/advice';
 import type { Executor, Job, Run } from '../model/run';
@@ -9,7 +9,7 @@ export interface AppView {
   readonly id: string;
   readonly name: string;
   readonly master: string;
-  /** A log is `incomplete` if its program still runs, or has crashed. */
+  /** A run that is read from a log is `incomplete` if its program is still running, or has crashed. */
   readonly status: 'running' | 'ended' | 'incomplete';
   readonly start: number;
   readonly durationMs: number;
@@ -47,7 +47,7 @@ export interface StageDetail extends StageView {
 export const TASK_ORDERS = ['partition', 'start', ...METRICS] as const;
 
 export interface TaskQuery {
-  /** The first two rise, and the rest fall. */
+  /** `partition` and `start` sort in ascending order, and the metrics in descending order. */
   readonly sort: (typeof TASK_ORDERS)[number];
   readonly offset: number;
   readonly limit: number;
@@ -59,7 +59,7 @@ export interface StorageView extends RddInfo {
 }
 
 export class Views {
-  /** A run that is not live stands still at its last event. */
+  /** The current time. For a run that is not live, it is the time of the last event. */
   readonly now: number;
 
   constructor(
@@ -132,7 +132,7 @@ export class Views {
       }));
   }
 
-  /** Those that run come first. */
+  /** One page of a stage's tasks. Running tasks come first. */
   tasks(stage: Stage, { sort, offset, limit }: TaskQuery): { total: number; tasks: TaskRow[] } {
     const [{ table }, running] = [stage, this.runningTasks(stage)];
     const sign = sort === 'partition' || sort === 'start' ? 1 : -1;

@@ -12,7 +12,7 @@ export async function runExecutorPod(
   const id = executorId(process.env[ENV.slot] ?? '', process.env[ENV.podUid] ?? '');
   const folder = createScratchFolder(conf['chert.local.dir'] ?? conf['spark.local.dir']);
   await serveExecutor({ credentials, cores, memoryBytes, id, folder, host, port: EXECUTOR_PORT, waitsForever: true });
-  // From here on the executor handles the signal itself, and hands its work on.
+  // From here on, the executor handles SIGTERM itself by asking to be decommissioned.
   if (stop.aborted) process.exit(TERMINATED);
   return new Promise(() => undefined);
 }

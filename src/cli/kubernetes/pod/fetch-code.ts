@@ -1,4 +1,4 @@
-// Puts the job's code, from wherever `spec.main` says it is, where the driver can run it.
+// Fetches the job's code from the source that `spec.main` names, so that the driver can run it.
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { ChertError, messageOf } from '../../../core/errors';
@@ -12,7 +12,7 @@ export type Code =
 
 const DOWNLOAD_TIMEOUT_MS = 60_000;
 
-/** `mounted` holds the job's ConfigMaps, and `folder` is an empty place to write. */
+/** `mounted` holds the job's ConfigMaps, and `folder` is an empty, writable folder. */
 export async function fetchCode(main: NonNullable<JobSpec['main']>, mounted: string, folder: string): Promise<Code> {
   const { inline, configMap, path, url } = main;
   mkdirSync(folder, { recursive: true });
@@ -34,7 +34,7 @@ export async function fetchCode(main: NonNullable<JobSpec['main']>, mounted: str
 }
 
 function copyConfigMap({ name, key }: { name: string; key?: string }, mounted: string, folder: string): string {
-  // The kubelet keeps its own entries there, which start with two dots.
+  // Skip the kubelet's own entries, whose names start with two dots.
   const keys = readdirSync(mounted).filter((entry) => !entry.startsWith('..'));
   const chosen = key ?? (keys.length === 1 ? keys[0] : undefined);
   if (chosen === undefined || !keys.includes(chosen)) {
@@ -48,7 +48,7 @@ function copyConfigMap({ name, key }: { name: string; key?: string }, mounted: s
 }
 
 async function download(url: URL): Promise<Buffer> {
-  // The rest of an address may hold a password or a signature, and errors end up in the job's status.
+  // Errors end up in the job's status, so leave out the parts of the URL that may hold a password or a signature.
   const shown = url.origin + url.pathname;
   const login = `${decodeURIComponent(url.username)}:${decodeURIComponent(url.password)}`;
   const headers = url.username ? { authorization: `Basic ${Buffer.from(login).toString('base64')}` } : undefined;

@@ -12,12 +12,13 @@ import { fetchCode } from './fetch-code';
 const log = createLogger('driver');
 const JOB_FOLDER = join(SCRATCH_FOLDER, 'job');
 const LINGER_SECONDS = 10;
-/** Timers, and the pipes that are always there. */
+/** The resources that don't count as work: timers, and the standard streams' pipes. */
 const IDLE_RESOURCES = new Set(['Timeout', 'Immediate', 'PipeWrap']);
 
 export async function runJobInPod({ main = {}, args, conf }: DriverLaunch): Promise<void> {
   const code = await fetchCode(main, CODE_FOLDER, JOB_FOLDER);
-  // The image is read-only. A job that is in it may still want the files beside it.
+  // The image is read-only, so move to a writable folder. A job that is in the image stays put, because it may need the
+  // files beside it.
   if (main.path === undefined) process.chdir(JOB_FOLDER);
 
   const files = code.kind === 'bundle' ? [...code.bundle.files] : [];
@@ -27,7 +28,7 @@ export async function runJobInPod({ main = {}, args, conf }: DriverLaunch): Prom
     overrides: { 'chert.master': 'k8s' },
     files: files.map(([name]) => join(JOB_FOLDER, name)),
   });
-  // Now, so that a bad setting is reported before any of the job has run.
+  // Resolve the settings now, so that a bad one is reported before any of the job has run.
   resolveSettings();
 
   if (code.kind === 'file') {
@@ -39,7 +40,9 @@ export async function runJobInPod({ main = {}, args, conf }: DriverLaunch): Prom
   exitIfOnlyTimersRemain();
 }
 
-/** On a laptop someone would press Ctrl-C. Here a forgotten `setInterval` would hold the job's room for ever. */
+/**
+ * On a laptop, someone would press Ctrl-C. In a pod, a forgotten `setInterval` would hold the job's resources for ever.
+ */
 function exitIfOnlyTimersRemain(): void {
   let seconds = 0;
   setInterval(() => {

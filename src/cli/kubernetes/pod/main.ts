@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-// `chert-pod ROLE`: the command of every pod. Each role loads only its own code, which is much of a job's start-up time.
+// `chert-pod ROLE`: the command of every pod. Each role loads only its own code, because loading is much of a job's
+// start-up time.
 import { ChertError } from '../../../core/errors';
 import { ENV, readLaunch } from '../../../kubernetes/pod-contract';
 import { exitWith } from '../../report-error';
@@ -19,7 +20,10 @@ function required<T>(given: T | undefined): T {
   );
 }
 
-/** Every address of the pod, so that port-forwards, which arrive on loopback, get through too. Outside a pod, loopback. */
+/**
+ * In a pod, listens on every address, so that port-forwards, which arrive on loopback, also get through. Outside a pod,
+ * listens only on loopback.
+ */
 function listeningHost(): string {
   const podIp = process.env[ENV.podIp];
   if (podIp === undefined) return '127.0.0.1';

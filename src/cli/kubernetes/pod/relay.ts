@@ -1,16 +1,16 @@
-// Takes the driver's place in client mode. It holds the job's room in its queue, hands the real driver the job's keys,
-// passes its calls on to the operator, and ends the job if it disappears.
+// Runs in the driver pod in client mode. It holds the job's resources in its queue, gives the real driver the job's
+// credentials, forwards that driver's calls to the operator, and ends the job if that driver disappears.
 import { connect, createServer } from 'node:net';
 import { pipeline } from 'node:stream';
 import { ChertError } from '../../../core/errors';
 import { type DriverLaunch, RELAY_PORTS } from '../../../kubernetes/pod-contract';
 import { splitAddress } from '../../../rpc/handshake';
 
-/** Longer, since the job may keep its driver busy before the first action. */
+/** The first call may take longer, because the job may keep its driver busy before the first action. */
 const FIRST_CALL_SECONDS = 300;
 const ABSENCE_SECONDS = 20;
 
-/** Only ever rejects: a driver that finishes deletes its job, and this pod with it. */
+/** The promise never resolves, because a driver that finishes deletes its job, and this pod with it. */
 export function runRelay(launch: DriverLaunch): Promise<never> {
   return new Promise((_, reject) => {
     let connections = 0;

@@ -1,4 +1,5 @@
-// Runs the job in a child process, so as to mark its standard error in the pod's log and to outlive its crash.
+// Runs the job in a child process, so that this process can mark the job's standard error in the pod's log, and can
+// report a crash.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:os';
@@ -8,15 +9,17 @@ import { STDERR_MARK } from '../../../kubernetes/pod-contract';
 
 export interface Exit {
   readonly code: number;
-  /** What the job said last, for the status of the ChertJob. */
-  readonly lastWords: string;
+  /** The end of the job's standard error, for the status of the ChertJob. */
+  readonly stderrTail: string;
 }
 
 /** The exit code of a pod that was told to stop. */
 export const TERMINATED = 128 + constants.signals.SIGTERM;
 
-const MAX_LAST_WORDS = 1200;
-/** A process that the job left behind can hold the pipe open for ever. */
+const MAX_TAIL_LENGTH = 1200;
+/**
+ * How long to keep reading after the job exits. A process that the job left behind could hold the pipe open for ever.
+ */
 const DRAIN_MS = 1000;
 
 export async function supervise(args: readonly string[], stop: AbortSignal): Promise<Exit> {
@@ -30,7 +33,7 @@ export async function supervise(args: readonly string[], stop: AbortSignal): Pro
       process.stderr.write(
         Buffer.concat([Buffer.from(STDERR_MARK), line, Buffer.from(line.at(-1) === 10 ? '' : '\n')]),
       );
-      const text = line.toString('utf8', 0, MAX_LAST_WORDS - 1).trimEnd();
+      const text = line.toString('utf8', 0, MAX_TAIL_LENGTH - 1).trimEnd();
       outOfHeap ||= text.includes('heap out of memory');
       if (!text.startsWith('{"level":')) tail = lastLines(`${tail}${text}\n`);
     }
@@ -38,15 +41,15 @@ export async function supervise(args: readonly string[], stop: AbortSignal): Pro
 
   const [code, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals];
   await Promise.race([copying, sleep(DRAIN_MS)]);
-  // A job that shuts down tidily when told to has still not finished its work.
-  if (stop.aborted) return { code: TERMINATED, lastWords: '' };
-  // V8 follows that remark with a native stack, which would push it out of the tail.
+  // A job that was told to stop has not finished its work, even if it exits cleanly.
+  if (stop.aborted) return { code: TERMINATED, stderrTail: '' };
+  // V8 prints a native stack after "heap out of memory", which would push that message out of the tail.
   return {
     code: code ?? 128 + constants.signals[signal],
-    lastWords: outOfHeap && code === null ? 'heap out of memory' : tail,
+    stderrTail: outOfHeap && code === null ? 'heap out of memory' : tail,
   };
 }
 
 function lastLines(text: string): string {
-  return text.length <= MAX_LAST_WORDS ? text : text.slice(text.indexOf('\n', text.length - MAX_LAST_WORDS - 1) + 1);
+  return text.length <= MAX_TAIL_LENGTH ? text : text.slice(text.indexOf('\n', text.length - MAX_TAIL_LENGTH - 1) + 1);
 }

@@ -1,11 +1,11 @@
-// The few files that pages load. They are text in this module, so that the compiler is the whole build.
+// The static files that pages load. They are strings in this module, so that the build needs nothing but the compiler.
 import type { Reply } from '../http';
 import { STYLE } from './style';
 
 const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24">
 <path fill="#e8833a" d="M12 1 3 10l3 11 6 2z"/><path fill="#b4531a" d="m12 1 9 8-3 12-6 2z"/><path fill="#f6b37c" d="M12 1 8 11l4 12 3-13z"/></svg>`;
 
-/** Remembers the theme, and keeps a live page fresh without taking away the reader's focus, selection or place. */
+/** Remembers the theme, and refreshes a live page without losing the reader's focus, selection or scroll position. */
 const SCRIPT = `
 const root = document.documentElement;
 const dark = () => (root.dataset.theme ?? (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : '')) === 'dark';

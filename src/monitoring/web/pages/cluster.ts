@@ -3,7 +3,7 @@ import { bytes, count } from '../../format';
 import type { Views } from '../views';
 import { html } from './html';
 import type { Page } from './layout';
-import { badge, dataColumns, figure, NONE, numeric, place, table } from './parts';
+import { badge, dataColumns, figure, NONE, numeric, callWithSite, table } from './parts';
 
 type ExecutorView = ReturnType<Views['executors']>[number];
 
@@ -12,7 +12,10 @@ export function storagePage(views: Views): Page {
     views.storage(),
     [
       numeric('RDD', ({ id }) => id),
-      { head: 'Made by', cell: (rdd) => html`${place(rdd)}${rdd.name && html`<div class="faint">${rdd.name}</div>`}` },
+      {
+        head: 'Made by',
+        cell: (rdd) => html`${callWithSite(rdd)}${rdd.name && html`<div class="faint">${rdd.name}</div>`}`,
+      },
       { head: 'Level', cell: ({ storage }) => html`<code>${storage}</code>` },
       numeric(
         'Partitions held',

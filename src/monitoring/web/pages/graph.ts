@@ -1,4 +1,5 @@
-// Draws stages as boxes of RDDs, with a line for each shuffle. A stage stands one column right of its last parent.
+// Draws stages as boxes of RDDs, with a line for each shuffle. Each stage is one column to the right of its rightmost
+// parent.
 import type { RddInfo } from '../../../events/events';
 import { shortSite } from '../../format';
 import type { StageView } from '../views';
@@ -21,7 +22,7 @@ const clipped = (text: string, length = MAX_LABEL): string =>
   text.length > length ? `${text.slice(0, length - 1)}…` : text;
 const heightOf = ({ rdds }: Pick<Box, 'rdds'>): number => HEAD + rdds.length * ROW + PAD / 2;
 
-/** `stages` come parents first. */
+/** `stages` must list parents before their children. */
 export function stageGraph(base: string, stages: readonly StageView[], skipped: ReadonlySet<number>): Html {
   const boxes = new Map<number, Box>();
   const bottoms: number[] = [];

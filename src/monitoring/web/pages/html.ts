@@ -1,4 +1,4 @@
-// Builds HTML in which whatever is not markup of ours stays text.
+// A template tag for HTML, which escapes every interpolated value that is not itself `Html`.
 
 export class Html {
   constructor(readonly text: string) {}
@@ -14,6 +14,6 @@ function textOf(content: Content): string {
   if (content instanceof Html) return content.text;
   if (content === undefined || content === false) return '';
   if (Array.isArray(content)) return content.map(textOf).join('');
-  // A log from elsewhere may have anything in place of a string.
+  // Convert to a string first, because an event log from elsewhere may hold any value where a string is expected.
   return `${content as string}`.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }

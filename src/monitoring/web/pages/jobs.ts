@@ -5,7 +5,7 @@ import type { JobView, Views } from '../views';
 import { stageGraph } from './graph';
 import { type Content, html } from './html';
 import type { Page } from './layout';
-import { adviceList, badge, errorBox, facts, numeric, place, progress, section, table } from './parts';
+import { adviceList, badge, errorBox, facts, numeric, callWithSite, progress, section, table } from './parts';
 import { stageTable } from './stages';
 
 export function jobsPage(views: Views, base: string): Page {
@@ -25,7 +25,7 @@ export function jobsPage(views: Views, base: string): Page {
   const nameOf = ({ id, call, site, prepares, description, group, status, error }: JobView): Content => {
     const note = prepares ? `A first look at the records, for ${titleOf(prepares)}` : (description ?? group);
     return [
-      html`<a href="${base}/jobs/${id}">${place({ call, site })}</a>`,
+      html`<a href="${base}/jobs/${id}">${callWithSite({ call, site })}</a>`,
       note && html`<div class="faint">${note}</div>`,
       status === 'failed' && html`<div class="bad clipped">${error?.message.split('\n')[0]}</div>`,
     ];
@@ -68,5 +68,10 @@ export function jobPage(views: Views, base: string, job: Job): Page {
     section('Graph', stageGraph(base, stages, job.skipped)),
     section('Stages', stageTable(base, stages.toReversed(), job.skipped)),
   ];
-  return { tab: 'Jobs', title: `Job ${job.id}: ${titleOf(job)}`, heading: html`Job ${job.id}: ${place(job)}`, content };
+  return {
+    tab: 'Jobs',
+    title: `Job ${job.id}: ${titleOf(job)}`,
+    heading: html`Job ${job.id}: ${callWithSite(job)}`,
+    content,
+  };
 }

@@ -1,4 +1,4 @@
-// What surrounds every page.
+// The HTML frame around every page.
 import type { Reply } from '../http';
 import type { AppView } from '../views';
 import { type Content, html } from './html';
@@ -9,7 +9,7 @@ const TABS = ['Jobs', 'Stages', 'Storage', 'Executors', 'Settings'] as const;
 export interface Page {
   readonly tab?: (typeof TABS)[number];
   readonly title: string;
-  /** In place of the title, on the page. */
+  /** Shown as the page's heading instead of the title. */
   readonly heading?: Content;
   readonly content: Content;
   readonly status?: number;

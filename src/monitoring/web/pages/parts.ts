@@ -67,7 +67,7 @@ export const section = (title: string, content: Content): Html =>
 
 export const badge = (status: string): Html => html`<span class="badge ${status}">${status}</span>`;
 
-export function place({ call, site }: { call: string; site: string }): Html {
+export function callWithSite({ call, site }: { call: string; site: string }): Html {
   return html`${call} <span class="site" title="${site}">${shortSite(site)}</span>`;
 }
 
@@ -107,7 +107,7 @@ const ADVICE_NAMES: Record<Advice['kind'], string> = {
   garbage: 'Garbage collection',
 };
 
-/** The latest of each kind first, as an iterative job repeats itself. */
+/** Shows the latest advice of each kind first, because an iterative job repeats the same advice many times. */
 export function adviceList(base: string, advice: readonly Advice[]): Content {
   const latest = new Set(new Map(advice.map((each) => [each.kind, each])).values());
   const shown = [...new Set([...latest, ...advice.toReversed()])].slice(0, MAX_ADVICE);

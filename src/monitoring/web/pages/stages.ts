@@ -16,7 +16,7 @@ import {
   METRIC_NAMES,
   NONE,
   numeric,
-  place,
+  callWithSite,
   progress,
   section,
   table,
@@ -31,7 +31,7 @@ export function stageTable(base: string, stages: readonly StageView[], skipped: 
     stages,
     [
       numeric('Stage', ({ id }) => id),
-      { head: 'For', cell: (stage) => html`<a href="${base}/stages/${stage.id}">${place(stage)}</a>` },
+      { head: 'For', cell: (stage) => html`<a href="${base}/stages/${stage.id}">${callWithSite(stage)}</a>` },
       { head: 'Status', cell: ({ id, status }) => badge(skipped.has(id) ? 'skipped' : status) },
       { head: 'Tasks', cell: progress },
       numeric('Duration', ({ durationMs }) => figure('runMs', durationMs)),
@@ -80,7 +80,12 @@ export function stagePage(views: Views, base: string, stage: Stage, query: TaskQ
     section('RDDs', stageGraph(base, [view], new Set())),
     section('Tasks', taskTable(views.tasks(stage, query), query, view.forgottenTasks)),
   ];
-  return { tab: 'Stages', title: `Stage ${id}: ${titleOf(view)}`, heading: html`Stage ${id}: ${place(view)}`, content };
+  return {
+    tab: 'Stages',
+    title: `Stage ${id}: ${titleOf(view)}`,
+    heading: html`Stage ${id}: ${callWithSite(view)}`,
+    content,
+  };
 }
 
 function percentileTable({ percentiles, totals }: StageDetail): Html {

@@ -1,4 +1,5 @@
-// Draws a stage's tasks over time, a lane for each core of each executor. Tasks too short to tell apart share a bar.
+// Draws a stage's tasks over time, with one lane for each core of each executor. Tasks that are too short to see
+// separately share a bar.
 import { count, duration } from '../../format';
 import type { TaskRow, TaskStatus, TaskTable } from '../../model/task-table';
 import { type Html, html } from './html';
@@ -63,7 +64,10 @@ export function timeline(table: TaskTable, running: readonly TaskRow[]): Html {
   </div>`;
 }
 
-/** `spans` are in the order of their starts. A bar takes in the tasks that end within `grain` of its start. */
+/**
+ * Assigns tasks to lanes. `spans` must be sorted by start. A bar absorbs the tasks that end within `grain` of its
+ * start.
+ */
 function lanesOf(spans: readonly Span[], grain: number): Map<string, Bar[][]> {
   const byExecutor = new Map<string, Bar[][]>();
   for (const { executor, status, partition, start, end } of spans) {
