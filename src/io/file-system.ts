@@ -1,4 +1,4 @@
-// All that Chert needs of a file system. Paths are absolute, with their scheme unless they are local.
+// The interface that every file system implements. Paths are absolute, and include their scheme unless they are local.
 import { randomBytes } from 'node:crypto';
 import { ChertError, messageOf } from '../core/errors';
 import type { FileEntry } from '../plan/splits';
@@ -8,7 +8,7 @@ export interface Entry extends FileEntry {
   readonly isFolder: boolean;
 }
 
-/** A stretch of a file, and the machines that hold it. */
+/** A byte range of a file, and the machines that hold it. */
 export interface Placement {
   readonly start: number;
   readonly end: number;
@@ -19,26 +19,29 @@ export interface FileSystem {
   /** `undefined` if nothing is there. */
   stat(path: string): Promise<Entry | undefined>;
   /**
-   * What a folder holds, in any order, less the names that `wanted` turns down.
-   * If all the wanted names start alike, `startingWith` lets a store pass over the others.
+   * Lists a folder, in any order, keeping only the names that `wanted` accepts. If all those names share a prefix,
+   * passing it as `startingWith` lets the store skip the others.
    */
   list(folder: string, wanted?: (name: string) => boolean, startingWith?: string): Promise<Entry[]>;
-  /** Every file at any depth, where that is cheaper than listing each folder. */
+  /** Lists every file at any depth. Only stores where that is cheaper than listing each folder implement it. */
   listAll?(folder: string): Promise<Entry[]>;
-  /** Adds what `read` needs to tell a file that has grown from one that was replaced. */
+  /** Adds the checksums that `read` needs to distinguish a file that has grown from one that was replaced. */
   withSamples?(file: FileEntry): Promise<FileEntry>;
   /**
-   * Exactly these bytes of the file as it was listed, or an error. A broken connection is resumed.
-   * `end` is `Infinity` if the size is unknown.
+   * Yields exactly these bytes of the file as it was listed, or throws. A broken connection is resumed. `end` is
+   * `Infinity` if the size is unknown.
    */
   read(file: FileEntry, start: number, end: number): AsyncIterable<Uint8Array>;
   placements?(file: FileEntry): Promise<Placement[]>;
 }
 
-/** A file that has been written whole, and that nobody sees until it is published. It is plain data. */
+/**
+ * A file that is completely written, but is invisible to readers until it is published. A draft is plain data, so a
+ * task can send it to the driver.
+ */
 export interface Draft {
   readonly path: string;
-  /** Means something only to its file system. */
+  /** An opaque value that only the draft's file system understands. */
   readonly token: string;
 }
 
@@ -51,41 +54,51 @@ export interface Upload {
 }
 
 export interface WritableFileSystem extends FileSystem {
-  /** The same for all paths to one place. */
+  /** Returns one canonical form for all the paths that refer to the same location. */
   canonical(path: string): Promise<string>;
-  /** Starts a draft of `path`, which may have many at once. Where there are folders, it is a hidden file in `scratch`. */
+  /**
+   * Starts a draft of `path`. One path may have several drafts at once. In a file system with folders, a draft is a
+   * hidden file in `scratch`.
+   */
   draft(path: string, scratch: string): Promise<Upload>;
-  /** Makes the file appear in one step, unless there is one already. Either way the draft is used up. */
+  /**
+   * Atomically makes the draft visible at its path, unless a file is already there. Either way, the draft is consumed.
+   */
   publish(draft: Draft): Promise<'published' | 'taken'>;
-  /** Removes a file, or a folder with all that it holds, if it is there. */
+  /** Removes a file, or a folder and its contents. Does nothing if the path does not exist. */
   remove(path: string): Promise<void>;
-  /** An object store has none. */
+  /** Absent for an object store, which has no real folders. */
   readonly folders?: Folders;
 }
 
-/** A file system without folders. Its drafts are in no folder that could be removed with them. */
+/**
+ * A file system without folders. Its drafts must be discarded one by one, because there is no scratch folder to remove.
+ */
 export interface ObjectStore extends WritableFileSystem {
   listAll(folder: string): Promise<Entry[]>;
-  /** Drops a draft, unless it has been used up. */
+  /** Discards a draft, unless it has already been consumed. */
   discard(draft: Draft): Promise<void>;
-  /** The drafts of files at any depth in `folder`, if the store can list them. They can only be discarded. */
+  /** Lists the drafts at any depth in `folder`, if the store can. These drafts can be discarded, but not published. */
   listDrafts(folder: string): Promise<Draft[]>;
-  /** Every object at any depth, with the markers of folders, which `listAll` leaves out. */
+  /** Lists every object at any depth, including the folder markers that `listAll` leaves out. */
   listObjects(folder: string): Promise<Entry[]>;
-  /** Removes one object, if it is there, and none below its name. */
+  /** Removes one object, if it exists. Objects under its name as a prefix are not affected. */
   removeObject(path: string): Promise<void>;
 }
 
 export interface Folders {
-  /** With its parents. */
+  /** Creates a folder and its parents. */
   make(path: string): Promise<void>;
-  /** In one step. Gives `false` if `from` has gone or `to` is taken, as when another job came first. */
+  /**
+   * Renames atomically. Returns `false` if `from` is missing or `to` exists, for example because another job got there
+   * first.
+   */
   rename(from: string, to: string): Promise<boolean>;
-  /** Where a symbolic link leads, even if nothing is there yet. Any other path is given back as it is. */
+  /** Returns the target of a symbolic link, even if that does not exist yet. Any other path is returned unchanged. */
   followLink?(path: string): Promise<string>;
 }
 
-/** A new hidden name. */
+/** A new, hidden path for a draft in `scratch`. */
 export function draftPathIn(scratch: string): string {
   return childOf(scratch, `.draft-${randomBytes(9).toString('hex')}`);
 }

@@ -6,7 +6,7 @@ import type { FileSystem, WritableFileSystem } from './file-system';
 import { shown, type SystemName, systemOf } from './paths';
 
 const load = createRequire(__filename);
-/** A file system holds connections, so equal settings share one. */
+/** A file system holds connections, so callers with equal settings share one instance. */
 const opened = new Map<string, FileSystem>();
 
 export function fileSystemOf(path: string, stores: Stores): FileSystem {

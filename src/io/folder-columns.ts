@@ -1,4 +1,4 @@
-// Reads `key=value` folders, as Spark and Hive partition a table, as columns of the files below them.
+// Turns `key=value` folders, which Spark and Hive use to partition a table, into columns of the files below them.
 import type { FileEntry } from '../plan/splits';
 import type { Stores } from '../plan/stores';
 import { unlessDenied } from './denied';
@@ -8,12 +8,12 @@ import type { Listed } from './list-files';
 import { childOf, nameOf, parentOf } from './paths';
 
 const NULL_FOLDER = '__HIVE_DEFAULT_PARTITION__';
-/** The most folders of one level that are opened only to learn the types of columns. */
+/** The most folders per level that are listed only to infer the types of columns. */
 const MAX_OPENED = 100;
 
 /**
- * A column is of numbers, or of booleans, only if every folder spells one exactly. The folders that `paths` leave out
- * count too, so that `day=10` is the same whether or not `day=06` is read with it.
+ * Adds the folder columns to each file. A column is numeric or boolean only if every folder's value is exactly such a
+ * value. Folders outside `paths` count too, so that `day=10` has the same type whether or not `day=06` is read with it.
  */
 export async function withFolderColumns(
   listed: readonly Listed[],
@@ -40,7 +40,7 @@ export async function withFolderColumns(
 
 export const isPartitionFolder = (name: string): boolean => /^[^=]+=/.test(name);
 
-/** The folder above the run of `key=value` folders that gives a file its first column. */
+/** The table's root: the folder above the consecutive `key=value` folders that give a file its first column. */
 function partitionedRootOf({ file, folders }: Listed): string[] {
   const first = folders.find(isPartitionFolder);
   const end = first === undefined ? -1 : file.path.lastIndexOf(`/${first}/`);
@@ -50,7 +50,10 @@ function partitionedRootOf({ file, folders }: Listed): string[] {
   return [root];
 }
 
-/** Goes down a level at a time, until it has seen each column that is not text already. */
+/**
+ * Adds values from folders that are not being read. It descends one level at a time, until it has seen every column
+ * that is not already known to be text.
+ */
 async function addUnreadValues(texts: Map<string, string[]>, level: readonly string[], stores: Stores): Promise<void> {
   const due = new Set([...texts].flatMap(([name, values]) => (parserOf(values) === String ? [] : name)));
   while (due.size > 0 && level.length > 0) {

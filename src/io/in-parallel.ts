@@ -1,8 +1,11 @@
-// Makes many requests of a store, a few at a time.
+// Makes many requests to a store, a few at a time.
 
 const WIDTH = 16;
 
-/** In the order of `items`. After a failure it starts no more, and waits for those under way before it rejects. */
+/**
+ * Returns the results in the order of `items`. After a failure it starts no more work, and waits for the work in
+ * progress before it rejects.
+ */
 export async function inParallel<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
   const results = new Array<R>(items.length);
   const errors: unknown[] = [];

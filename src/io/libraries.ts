@@ -1,4 +1,4 @@
-// Loads the libraries behind file systems and formats when they are first needed, so that other jobs start no slower.
+// Loads the libraries for file systems and formats on first use, so that jobs which don't need them start no slower.
 import { runInThisContext } from 'node:vm';
 
 /** Inside Jest, the global `process` and `require` are stand-ins, and libraries see the real ones. */
@@ -6,7 +6,7 @@ export const realProcess = (): NodeJS.Process => runInThisContext('process') as 
 
 let load: NodeJS.Require | undefined;
 
-/** Node's own loader, as Jest's can neither load ES modules nor serve the `import()` calls within the AWS SDK. */
+/** Uses Node's own loader, because Jest's can neither load ES modules nor serve the `import()` calls in the AWS SDK. */
 const loader = (): NodeJS.Require => (load ??= realProcess().getBuiltinModule('node:module').createRequire(__filename));
 
 export function library<T>(name: string): T {

@@ -17,10 +17,10 @@ export interface Listed {
 
 const WILDCARD = /[*?[{]/;
 
-/** Not markers such as `_SUCCESS`, nor the checksum files that Spark leaves. A folder such as `_day=1` is data. */
+/** Hides markers such as `_SUCCESS`, and the checksum files that Spark leaves. A folder such as `_day=1` is data. */
 const isVisible = (name: string): boolean => !/^(\.|_[^=]*$)/.test(name);
 
-/** In the order of `paths`, and by name within each. A folder includes its subfolders. */
+/** Lists files in the order of `paths`, and by name within each path. A folder includes its subfolders. */
 export async function listFiles(paths: readonly string[], stores: Stores): Promise<Listed[]> {
   return (await inParallel(paths, (path) => listPath(path, stores))).flat();
 }
@@ -77,7 +77,9 @@ async function expandGlob(system: FileSystem, pattern: string): Promise<Entry[]>
   return found.flat();
 }
 
-/** Looks up a name that a glob spells out. A missing one is passed over, unless an unfinished job is the reason. */
+/**
+ * Looks up a literal name in a glob. A missing one is skipped, unless it is missing because of an unfinished commit.
+ */
 async function find(system: FileSystem, path: string): Promise<Entry | undefined> {
   const entry = await system.stat(path);
   if (!entry) await checkNotSetAside(system, path);

@@ -1,4 +1,4 @@
-// Turns the paths that users write into absolute ones, and takes those apart.
+// Turns the paths that users write into absolute paths, and splits those into their parts.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { ChertError } from '../core/errors';
@@ -20,11 +20,11 @@ export interface Address {
   readonly scheme: string;
   /** A bucket, or a host and port. */
   readonly authority: string;
-  /** With no slash at its start. */
+  /** The path within the store, without a leading slash. */
   readonly key: string;
 }
 
-/** As in Spark, a path is taken as it stands, with no percent-decoding. A local one has no scheme. */
+/** As in Spark, a path is used literally, with no percent-decoding. A local path has no scheme. */
 export function addressOf(path: string): Address {
   const [, scheme = '', authority = '', key = path] = /^([a-z][a-z\d+.-]+):\/\/([^/]*)\/?(.*)$/is.exec(path) ?? [];
   return { scheme: scheme.toLowerCase(), authority, key };
@@ -50,7 +50,10 @@ export function absolutePath(path: string): string {
   return [`${scheme}://${authority}`, ...segments].join('/');
 }
 
-/** Cuts a comma-separated list, except within a glob's braces or a web address, or where the whole names a file. */
+/**
+ * Splits a comma-separated list of paths. Commas inside a glob's braces or a URL don't count, and a string that names
+ * an existing file is not split.
+ */
 export function absolutePaths(paths: string | readonly string[]): string[] {
   if (typeof paths !== 'string') return paths.map(absolutePath);
   if (existsSync(paths)) return [absolutePath(paths)];
@@ -73,7 +76,7 @@ export function nameOf(path: string): string {
   return bare.slice(bare.lastIndexOf('/') + 1);
 }
 
-/** For messages. The password and the query of a web address are left out, as a signed link is a secret. */
+/** A path for messages. A URL's password and query are left out, because a signed link is a secret. */
 export function shown(path: string): string {
   return systemOf(path) === 'web' ? path.replace(/[?#].*/s, '').replace(/\/\/[^/]*@/, '//') : path;
 }

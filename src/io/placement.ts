@@ -5,7 +5,10 @@ import type { Placement } from './file-system';
 import { fileSystemOf } from './file-systems';
 import { inParallel } from './in-parallel';
 
-/** A split prefers the holders of one block: the one at `offsetOf` in its first file, which by default is its middle. */
+/**
+ * A split prefers the hosts of one block: the block at `offsetOf` in its first file. The default is the range's
+ * midpoint.
+ */
 export async function withHosts(
   splits: readonly FileSplit[],
   stores: Stores,

@@ -1,4 +1,4 @@
-// A file's bytes, synchronously: all that the reader of a format needs of a file system.
+// Synchronous access to a file's bytes. The readers of all formats use only this interface to reach a file system.
 import { statSync } from 'node:fs';
 import type { FileEntry } from '../../plan/splits';
 import type { Stores } from '../../plan/stores';
@@ -9,7 +9,7 @@ import { ioThread } from './io-thread';
 export const HEAD_BYTES = 1 << 16;
 export type ByteRange = readonly [start: number, end: number];
 
-/** What a task reaches files with. */
+/** What a task needs in order to read and write files. */
 export interface Access {
   readonly stores: Stores;
   /** Throws if the task has been killed. */
@@ -17,20 +17,22 @@ export interface Access {
 }
 
 export interface InputFile {
-  /** For messages. */
+  /** The path as error messages show it. */
   readonly path: string;
   /** `Infinity` if it is unknown. */
   readonly size: number;
-  /** Its first `HEAD_BYTES`, which are fetched once. */
+  /** The file's first `HEAD_BYTES`, which are fetched only once. */
   head(): Buffer;
   /**
-   * From `start` to the end of the file. Each chunk is good until the next is asked for.
-   * Bytes past `likelyEnd` are fetched only when they are asked for.
+   * Yields the bytes from `start` to the end of the file. Each chunk is valid only until the next is requested. Bytes
+   * well past `likelyEnd` are fetched only on demand.
    */
   bytes(start: number, likelyEnd: number): Iterable<Buffer>;
-  /** All of it, through Node's own gzip, which streams only asynchronously. */
+  /**
+   * The whole file, decompressed by Node's own gzip. That streams only asynchronously, so it runs on the I/O thread.
+   */
   gunzipped(): Iterable<Buffer>;
-  /** Fetched side by side. They are the caller's to keep. */
+  /** Fetches several ranges, in parallel if the file is remote. The caller may keep the buffers. */
   ranges(ranges: readonly ByteRange[]): Buffer[];
 }
 

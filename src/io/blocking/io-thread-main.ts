@@ -1,4 +1,4 @@
-// The entry point of an I/O thread, which does for one task thread whatever needs an event loop.
+// The entry point of an I/O thread, which does the asynchronous I/O of one task thread.
 import { workerData } from 'node:worker_threads';
 import { ChertError, messageOf } from '../../core/errors';
 import type { FileEntry } from '../../plan/splits';
@@ -13,7 +13,7 @@ const CHUNK_BYTES = 1 << 20;
 
 interface Download {
   readonly chunks: AsyncGenerator<Uint8Array, void>;
-  /** Fetched while the task works on the chunk before. */
+  /** The next chunk, which is fetched while the task works on the previous one. */
   ahead: Promise<IteratorResult<Uint8Array, void>>;
 }
 
@@ -84,7 +84,10 @@ function prefetch(chunks: Download['chunks']): Download['ahead'] {
   return next;
 }
 
-/** Each chunk has memory of its own, which can be handed to the task thread without a copy. */
+/**
+ * Joins pieces into chunks of `atLeast` bytes. Each chunk has its own buffer, so it can be transferred to the task
+ * thread without a copy.
+ */
 async function* gathered(pieces: AsyncIterable<Uint8Array>, atLeast: number): AsyncGenerator<Uint8Array, void> {
   let held: Uint8Array[] = [];
   let length = 0;

@@ -1,6 +1,6 @@
-// A task thread's handle on its I/O thread. Calls block, which is how a synchronous iterator streams remote data.
+// A task thread's handle on its I/O thread. Calls block, which lets a synchronous iterator stream remote data.
 //
-// The executor's main thread is not used for this, as TLS and gzip there would hold up heartbeats and shuffles.
+// The executor's main thread is not used for this, because TLS and gzip there would delay heartbeats and shuffles.
 import { join } from 'node:path';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { ChertError } from '../../core/errors';
@@ -8,12 +8,15 @@ import type { Operations } from './io-thread-main';
 import { BEAT, BEAT_MS, type Call, type IoThreadData, REPLIES, type Reply } from './protocol';
 
 const WAIT_MS = 50;
-/** A blocked thread gets no `exit` event, so it goes by the beat. It counts waits, as a suspended process makes none. */
+/**
+ * A blocked thread can't receive an `exit` event, so it watches the I/O thread's heartbeat instead. It counts waits
+ * rather than elapsed time, so that time in which the process was suspended does not count.
+ */
 const MAX_SILENT_WAITS = (60 * BEAT_MS) / WAIT_MS;
 
 let current: IoThread | undefined;
 
-/** Starts it on first use. It ends with the thread that started it. */
+/** Returns this thread's I/O thread, starting it on first use. It ends with the thread that started it. */
 export function ioThread(): IoThread {
   return (current ??= new IoThread());
 }
@@ -36,7 +39,7 @@ class IoThread {
     this.worker.on('error', () => this.abandon()).unref();
   }
 
-  /** `checkAlive` is called while it waits, and may throw. */
+  /** Runs an operation and waits for its result. `checkAlive` is called during the wait, and may throw. */
   call<Name extends keyof Operations>(
     checkAlive: () => void,
     name: Name,
@@ -47,7 +50,7 @@ class IoThread {
     return value as Awaited<ReturnType<Operations[Name]>>;
   }
 
-  /** Does not wait, and ignores the outcome. */
+  /** Starts an operation without waiting for it. */
   tell<Name extends keyof Operations>(name: Name, ...args: Parameters<Operations[Name]>): number {
     this.port.postMessage({ serial: ++this.serial, name, args } satisfies Call);
     return this.serial;

@@ -1,4 +1,4 @@
-// Writing a draft from start to end, synchronously: all that the writer of a format needs of a file system.
+// Writes a draft file sequentially and synchronously. The writers of all formats use only this to reach a file system.
 import type { Draft } from '../file-system';
 import { systemOf } from '../paths';
 import { LocalDraft, publishLocal } from '../systems/local';
@@ -7,7 +7,7 @@ import { ioThread } from './io-thread';
 
 const CHUNK_BYTES = 1 << 20;
 
-/** The bytes may be reused once it returns. */
+/** Receives written data. The caller may reuse the bytes once the call returns. */
 export type Sink = (data: string | Uint8Array) => void;
 
 export interface OutputFile {

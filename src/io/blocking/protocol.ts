@@ -1,8 +1,8 @@
-// What a task thread and its I/O thread say to each other.
+// The messages and shared signals between a task thread and its I/O thread.
 import type { MessagePort } from 'node:worker_threads';
 import type { ErrorCode } from '../../core/errors';
 
-/** Cells of the shared `signals`. Both count up. */
+/** Indexes into the shared `signals` array. The cells count replies and heartbeats. */
 export const REPLIES = 0;
 export const BEAT = 1;
 export const BEAT_MS = 1000;

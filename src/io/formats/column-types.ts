@@ -23,7 +23,10 @@ const NANOS: ValueType = { kind: 'timestamp', unit: 'NANOS' };
 const NO_COLUMNS: Columns = new Map();
 const MAX_DEPTH = 100;
 
-/** The same map if the record fits it. The `declared` columns are left as they are. */
+/**
+ * Widens `columns` to fit a record. Returns the same map if the record already fits. `declared` columns are never
+ * changed.
+ */
 export function widenColumns(columns: Columns, record: Fields, declared = NO_COLUMNS, path: string[] = []): Columns {
   let widened: Map<string, ValueType> | undefined;
   for (const name of Object.keys(record)) {
@@ -37,7 +40,7 @@ export function widenColumns(columns: Columns, record: Fields, declared = NO_COL
   return widened ? inColumnOrder(columns, widened) : columns;
 }
 
-/** The same object if the value fits the type. */
+/** Widens `type` to fit a value. Returns the same object if the value already fits. */
 function widen(type: ValueType, value: unknown, path: string[]): ValueType {
   if (value === null) return type;
   if (typeof value === 'bigint' && value > MAX_INT64) return merge(type, UINT64, path);
@@ -73,7 +76,7 @@ function widen(type: ValueType, value: unknown, path: string[]): ValueType {
   );
 }
 
-/** `first` itself if it covers `second`. */
+/** Returns `first` itself if it already covers `second`. */
 export function mergeColumns(first: Columns, second: Columns, path: readonly string[] = []): Columns {
   let merged: Map<string, ValueType> | undefined;
   for (const [name, other] of second) {
@@ -105,7 +108,7 @@ function merge(a: ValueType, b: ValueType, path: readonly string[]): ValueType {
   throw new ChertError('BAD_RECORD', `${message} Convert them in a map, or name a type that takes both in { schema }.`);
 }
 
-/** Whether two files with these columns are alike, in their order too. */
+/** Whether two files have the same columns, with the same types and in the same order. */
 export function sameColumns(a: Columns, b: Columns): boolean {
   const text = (columns: Columns): string =>
     JSON.stringify([...columns], (key, value: unknown) => (key === 'fields' ? [...(value as Columns)] : value));

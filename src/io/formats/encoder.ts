@@ -12,13 +12,13 @@ export interface Encoder {
 }
 
 export interface Encoded {
-  /** The columns that the records turned out to need. Only a table has them, and only if it has records. */
+  /** The columns that the records turned out to need. Set only for a tabular format, and only if there were records. */
   readonly columns?: Columns;
   /** Set by the writers of CSV and JSON if the partition had no records. */
   readonly empty?: boolean;
-  /** Set if the file was begun with other columns than those, and so is of no use. */
+  /** Set if the records needed other columns than the file was begun with. The file must then be written again. */
   readonly outgrown?: boolean;
-  /** How many cells were guarded against being taken for formulas. */
+  /** How many cells were escaped so that a spreadsheet does not run them as formulas. */
   readonly guarded?: number;
 }
 
@@ -34,15 +34,15 @@ export function fieldsOf(record: unknown, format: string): Fields {
 }
 
 /**
- * Puts the new columns whose names are whole numbers last. An object lists such keys first, whatever order they were
- * given in, and a table such as `country,2022,2023` nearly always has them last.
+ * Moves new columns whose names are whole numbers to the end. JavaScript lists such keys first, whatever order they
+ * were added in, but a table such as `country,2022,2023` nearly always has them last.
  */
 export function inColumnOrder(known: Columns, widened: Columns): Columns {
   const isLate = (name: string): number => Number(!known.has(name) && /^(0|[1-9]\d{0,8})$/.test(name));
   return new Map([...widened].sort(([a], [b]) => isLate(a) - isLate(b)));
 }
 
-/** Not what a record inherits: a column may be called `constructor`. */
+/** Reads only a record's own fields, because a column may be called `constructor`. */
 export function fieldOf(record: Fields, name: string): unknown {
   return Object.hasOwn(record, name) ? record[name] : undefined;
 }

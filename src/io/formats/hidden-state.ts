@@ -1,19 +1,19 @@
-// Refuses to write an object whose contents are not in its fields, such as a promise. It would be saved as {}.
+// Refuses to write an object whose contents are not in its fields, such as a promise, which would be saved as {}.
 import { types } from 'node:util';
 import { ChertError } from '../../core/errors';
 
-/** For each prototype, whether its objects keep their state out of sight. */
-const verdicts = new WeakMap<object, boolean>();
+/** Caches the result of `hidesState` for each prototype. */
+const cache = new WeakMap<object, boolean>();
 
 export function isPlain(value: object): boolean {
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === Object.prototype || prototype === null;
 }
 
-/** For an object that is about to be written field by field. */
+/** Throws if writing the object field by field would lose its contents. */
 export function refuseHiddenState(value: object): void {
   if (typeof (value as Partial<PromiseLike<unknown>>).then === 'function') {
-    // Otherwise its rejection would end the executor before this error is reported.
+    // Without this handler, an unhandled rejection could end the executor before this error is reported.
     if (types.isPromise(value)) value.catch(() => undefined);
     const message = "A record holds a promise, which can't be written. Await it first, in mapAsync.";
     throw new ChertError('BAD_RECORD', message);
@@ -33,19 +33,22 @@ export function refuseHiddenState(value: object): void {
   throw new ChertError('BAD_RECORD', message);
 }
 
-/** Built-in classes do, and so do those with private fields, getters or items. An instance of any other may just be empty. */
+/**
+ * Whether instances keep state outside their fields. Built-in classes do, and so do classes with private fields,
+ * getters or an iterator. An instance of any other class may simply be empty.
+ */
 function hidesState(prototype: object): boolean {
   const parent = Object.getPrototypeOf(prototype) as object | null;
   if (parent === null) return false; // It is Object.prototype, of any realm.
-  let verdict = verdicts.get(prototype);
-  if (verdict === undefined) {
+  let hides = cache.get(prototype);
+  if (hides === undefined) {
     const source = Object.hasOwn(prototype, 'constructor') ? String(prototype.constructor) : '';
-    verdict =
+    hides =
       [Symbol.toStringTag, Symbol.iterator, Symbol.asyncIterator].some((symbol) => symbol in prototype) ||
       /\[native code\]|[\s{;.]#[\p{L}_$][\p{L}\d_$]*\s*[;=}]/u.test(source) ||
       Object.values(Object.getOwnPropertyDescriptors(prototype)).some((member) => 'get' in member) ||
       hidesState(parent);
-    verdicts.set(prototype, verdict);
+    cache.set(prototype, hides);
   }
-  return verdict;
+  return hides;
 }

@@ -1,4 +1,4 @@
-// Times as Dates and as ISO 8601 text. What is finer than a Date holds is kept in its `nanos` field.
+// Converts between Dates and ISO 8601 text. Precision below a millisecond is kept in a Date's `nanos` field.
 
 /** `nanos` is there only if it is not 0: the nanoseconds, below a million, that follow the Date's millisecond. */
 export type Instant = Date & { nanos?: number };
@@ -11,7 +11,7 @@ export function instant(millis: number, nanos: number): Instant {
   return date;
 }
 
-/** A time without a zone is taken as UTC, so that every machine agrees. With `needsZone` it is turned down. */
+/** A time without a zone is read as UTC, so that every machine agrees. With `needsZone`, it is rejected instead. */
 export function parseInstant(text: string, needsZone: boolean): Instant | undefined {
   const [, year, month, day, time = '00:00', seconds = ':00', fraction = '', zone] = ISO.exec(text) ?? [];
   if (year === undefined || (needsZone && zone === undefined)) return undefined;

@@ -2,7 +2,7 @@
 //
 //   "CHERTOBJ" │ u32 version │ u32 0 │ frames (codec/frames.ts) │ a frame of no records
 //
-// An instance's class is stored as its name, then a slash, then a key that means something only to the Context that wrote it.
+// An instance's class is stored as its name, a slash, and a key that only the Context which wrote the file understands.
 import { type Batch, rowBatch, sizeOf } from '../../codec/batch';
 import { classFacts } from '../../codec/class-facts';
 import type { ClassTable, Part } from '../../codec/class-table';
@@ -14,7 +14,7 @@ import type { Sink } from '../blocking/output-file';
 import type { Encoder } from './encoder';
 
 const MAGIC = 'CHERTOBJ';
-/** Version 2 added the value tags from `Part` on, so what reads it reads version 1 too. */
+/** Version 2 only added value tags (`Part` and those after it), so its reader can also read version 1. */
 const VERSION = 2;
 const HEADER_BYTES = 16;
 
@@ -27,7 +27,7 @@ function namedClasses(live: ClassTable, given: readonly UserClass[], path: strin
   const nameOf = (prototype: object): string => prototype.constructor.name;
   const missing = (name: string): ChertError =>
     new ChertError('BAD_INPUT', `${path} holds instances of ${name}. Pass that class: { classes: [${name}] }.`);
-  // The live table does not know the keys of a file that another program wrote.
+  // Look-ups fall back on names, because the live table does not know the keys in a file from another program.
   return {
     keyOfPart: (part, holder) => `${encodeURIComponent(nameOfPart(part))}/${live.keyOfPart(part, holder)}`,
     partOf(stored, holder) {
@@ -58,7 +58,7 @@ function nameOfPart(part: Part): string {
   return typeof part === 'function' ? part.name : part.constructor.name;
 }
 
-/** A class uses the symbols that its module keeps. */
+/** Finds a symbol by name among those in the scope of the class `holder`. The name must match exactly one. */
 function partNamed(name: string, holder: object): Part | undefined {
   const found = classFacts.partsOf(holder).filter((part) => nameOfPart(part) === name);
   return found.length === 1 ? found[0] : undefined;
@@ -84,7 +84,7 @@ export function objectEncoder(sink: Sink, classes: ClassTable): Encoder {
   };
 }
 
-/** `given` are the classes that the user named, which come before the live ones. */
+/** `given` lists the classes that the user named. They take precedence over the `live` ones. */
 export function* readObjects(file: InputFile, live: ClassTable, given: readonly UserClass[]): Generator<Batch, void> {
   const damaged = (why: string): ChertError =>
     new ChertError('BAD_INPUT', `${file.path}: ${why} Write or copy the file again.`);
@@ -113,7 +113,7 @@ function checkHeader(file: InputFile): void {
   }
 }
 
-/** Copies, since decoded columns are views of them. */
+/** The chunks are copied, because decoded columns are views of them and the reader reuses its buffer. */
 function* pieces(file: InputFile): Generator<Uint8Array> {
   for (const chunk of file.bytes(HEADER_BYTES, Infinity)) yield new Uint8Array(chunk);
 }

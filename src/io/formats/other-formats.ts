@@ -1,4 +1,5 @@
-// Knows by their first bytes the files that a reader would make nonsense of, so that it can refuse them by name.
+// Recognises other file formats by their first bytes, so that a reader can name the format instead of returning
+// garbage.
 import { isUtf8 } from 'node:buffer';
 import { constants, inflateSync } from 'node:zlib';
 import { ChertError } from '../../core/errors';
@@ -24,7 +25,7 @@ function opensWith(...marks: string[]): Test {
   return (start) => marks.some((mark) => start.startsWith(mark));
 }
 
-/** For a compression that has no mark of its own. */
+/** Matches by file name, for a compression format without a magic number. The start must not look like text. */
 function named(pattern: RegExp): Test {
   const isNoise = (start: string): boolean =>
     hasControls(start)
@@ -39,7 +40,7 @@ const unread = (name: string, remedy: string, test: Test): Format => [
   test,
 ];
 
-/** The first that matches counts. None is tried on a file that starts as plain text, which may open with any word. */
+/** The first match wins. None is tried on a file that starts as plain text, because text may begin with any word. */
 const FORMATS: readonly Format[] = [
   unread('a tar archive', UNPACK, isTar),
   ['Parquet', 'Read it with parquetFile.', hex(/^504152(3115|45)/)],
@@ -86,7 +87,7 @@ const FORMATS: readonly Format[] = [
   unread("compressed with Hadoop's snappy, lz4 or LZO", REPACK, isHadoopBlock),
 ];
 
-/** `head` is the start of the file, once the compression `within` has been undone. */
+/** Throws if the file is in another format. `head` is its start, after undoing the compression that `within` names. */
 export function refuseOtherFormat(path: string, head: Buffer, within?: string): void {
   const inner = within && codecOf(head);
   if (inner)
@@ -111,13 +112,16 @@ export function otherFormatOf(path: string, head: Buffer): { name: string; remed
   return name === undefined ? undefined : { name, remedy };
 }
 
-/** Other than tabs, line breaks and the escapes that colour a log. */
+/** Whether the text has control characters other than tabs, line breaks and the escapes that colour a log. */
 export function hasControls(text: string): boolean {
   // eslint-disable-next-line no-control-regex
   return /[\0-\x08\x0e-\x1a\x1c-\x1f]/.test(text);
 }
 
-/** The oldest kind has no mark, but every kind has the sum of its header's bytes in the header, in octal. */
+/**
+ * The oldest tar format has no magic number, but every variant stores the sum of its header's bytes in the header, in
+ * octal.
+ */
 function isTar(start: string): boolean {
   const stated = /^ *([0-7]+)[\0 ]/.exec(start.slice(148, 156));
   if (!stated || start.length < 512) return false;
@@ -135,7 +139,7 @@ function isZlib(start: string): boolean {
   }
 }
 
-/** Hadoop puts two lengths before each block: as it was, and as it is compressed. Blocks are 256 KB by default. */
+/** Hadoop writes two lengths before each block: uncompressed, and then compressed. Blocks are 256 KB by default. */
 function isHadoopBlock(start: string): boolean {
   if (start.length < 9) return false;
   const bytes = Buffer.from(start, 'latin1');

@@ -1,14 +1,15 @@
-// What Chert writes where it has nothing to write, and its own readers leave out again.
+// The placeholders that Chert writes for empty results, and that its own readers drop again.
 //
-// Parquet has no table and no group without a column, and pandas and pyarrow open no CSV or JSON file that is empty.
+// Parquet does not allow a table or a group without columns, and pandas and pyarrow can't open an empty CSV or JSON
+// file.
 
 /** The name of a column that holds only nulls. */
 export const PLACEHOLDER = '_empty';
 
-/** All that the one file of a result without records holds. */
+/** The contents of the single file that is written for a result without records. */
 export const EMPTY_RESULTS = { csv: `${PLACEHOLDER}\n`, json: '\n' };
 
-/** `head` is the start of the file, once it is unpacked. */
+/** `head` is the start of the file, after decompression. */
 export function isEmptyResult(path: string, head: Buffer): boolean {
   if (head.length > EMPTY_RESULTS.csv.length) return false;
   const kind = /(?:^|\/)part-00000[^./]*\.(csv|json)(?:\.gz)?$/.exec(path)?.[1] as 'csv' | 'json' | undefined;

@@ -1,8 +1,9 @@
-// Source text for code that builds records. An object literal gives them all one shape, which no loop over names does.
+// Generates source text that builds records. An object literal gives every record the same V8 hidden class, which a
+// loop over field names does not.
 
-/** `values` are expressions. */
+/** Each field's `value` is the source text of an expression. */
 export function objectLiteral(fields: Iterable<readonly [name: string, value: string]>): string {
-  // Written plainly, that one name would set the prototype.
+  // As an ordinary key, `__proto__` would set the prototype.
   const key = (name: string): string => (name === '__proto__' ? '["__proto__"]' : JSON.stringify(name));
   return `({ ${Array.from(fields, ([name, value]) => `${key(name)}: ${value}`).join(', ')} })`;
 }

@@ -1,7 +1,8 @@
-// Drops the uploads that jobs leave open in an S3 folder, but never those of a job that may still need them.
+// Aborts the multipart uploads that jobs leave open in an S3 folder, but never those of a job that may still need them.
 //
-// Two jobs can have uploads of the same name, and a store does not say whose they are. So each job keeps one more
-// upload open while it runs, named after itself. That upload is never completed, and no reader sees it.
+// Two jobs can have uploads with the same name, and a store does not say whose they are. So each job shows that it is
+// running by keeping one extra upload open, named after its writer id. That upload is never completed, and no reader
+// sees it.
 import type { Draft, ObjectStore, Upload } from '../file-system';
 import { inParallel } from '../in-parallel';
 import { SUCCESS, suffixOfPart } from './part-name';
@@ -16,7 +17,7 @@ export class OpenUploads {
   /** The other writers that were present when this one started. */
   private earlier = new Set<string>();
 
-  /** `suffix` is that of this writer's files. */
+  /** `suffix` is the suffix in the names of this writer's files. */
   constructor(
     private readonly store: ObjectStore,
     private readonly folder: string,
@@ -27,11 +28,14 @@ export class OpenUploads {
   async enter(): Promise<void> {
     const { store, folder } = this;
     this.presence = await store.draft(childOf(folder, PRESENCE_PREFIX + this.writer), folder);
-    // Without the right to list uploads a job can still write, and `leave` reports it.
+    // A job can still write without permission to list uploads. `leave` reports the missing permission.
     this.earlier = new Set(this.othersAmong(await store.listDrafts(folder).catch(() => [])));
   }
 
-  /** Keeps writers whose commits are being taken over from publishing more files, should they still be running. */
+  /**
+   * Aborts the uploads of writers whose commits this job is taking over, so that they can't publish more files if they
+   * are still running.
+   */
   async stop(writers: readonly string[]): Promise<void> {
     const suffixes = new Set([...writers.map(suffixOf), '']);
     suffixes.delete(this.suffix);
@@ -41,7 +45,10 @@ export class OpenUploads {
     );
   }
 
-  /** After a commit it also drops what earlier jobs left. Uploads that may be another's are left for the last job. */
+  /**
+   * Aborts this job's uploads and, after a commit, those that earlier jobs left. Uploads that may belong to a running
+   * job are left for the last job to abort.
+   */
   async leave(isCommitted: boolean): Promise<void> {
     const { store, folder } = this;
     if (!this.presence) return;
@@ -68,7 +75,7 @@ export class OpenUploads {
     await inParallel(drafts, (draft) => this.store.discard(draft));
   }
 
-  /** `undefined` for an upload of another tool or in a subfolder. */
+  /** The file-name suffix of an upload, or `undefined` if the upload is another tool's or is in a subfolder. */
   private suffixAt(path: string): string | undefined {
     if (parentOf(path) !== this.folder) return undefined;
     return nameOf(path) === SUCCESS ? '' : suffixOfPart(nameOf(path));

@@ -1,4 +1,5 @@
-// Makes a job's output appear whole or not at all. Every attempt of a task writes a draft, and the winners are published.
+// Makes a job's output appear completely or not at all. Every task attempt writes a draft, and only the drafts of the
+// accepted attempts are published.
 import { ChertError } from '../../core/errors';
 import type { ObjectStore, WritableFileSystem } from '../file-system';
 import { writableSystemOf } from '../file-systems';
@@ -8,7 +9,7 @@ import { RenamedIntoPlace } from './renamed-into-place';
 import { isAbandonedFirstWrite, marksIn } from './unfinished';
 import { addressOf, childOf, systemOf } from '../paths';
 
-/** Throws if the path is taken and may not be replaced. Says whether there is something to replace. */
+/** Throws if the path exists and may not be replaced. Returns whether there is something to replace. */
 export async function checkFree({ path, overwrite, stores }: OutputRequest): Promise<boolean> {
   const system = writableSystemOf(path, stores);
   if (/^\/?$/.test(addressOf(path).key))

@@ -9,7 +9,7 @@ import { childOf } from '../paths';
 export interface OutputFolder {
   readonly destination: Destination;
   commit(winners: readonly Draft[]): Promise<void>;
-  /** Removes what is left over, after a commit or in place of one. */
+  /** Removes temporary files. Call it whether or not there was a commit. */
   close(): Promise<void>;
 }
 

@@ -9,7 +9,7 @@ export function partName(partition: number): string {
   return `part-${String(partition).padStart(5, '0')}`;
 }
 
-/** The suffix in a name that `partPath` gave, which may be empty. It is `undefined` for any other name. */
+/** The suffix, possibly empty, in a file name from `partPath`. Returns `undefined` for any other name. */
 export function suffixOfPart(name: string): string | undefined {
   return /^part-\d{5,}(-[\da-f]{12}|)(\.(csv|json|parquet))?(\.gz)?$/.exec(name)?.[1];
 }

@@ -1,7 +1,7 @@
-// Commits output in S3, which can't rename. The drafts are published one by one, so the folder holds a mark meanwhile.
-// Readers refuse a folder with a mark, and only one job at a time commits under one.
+// Commits output in S3, which has no rename. The drafts are published one by one, and meanwhile the folder holds a
+// marker file. Readers refuse a folder with a marker, and the marker also lets only one job commit at a time.
 //
-// Files that replace others get new names, so that the old ones can stay until all the new ones are there.
+// Files that replace others get new names, so that the old files can stay until all the new ones are there.
 import { ChertError, messageOf } from '../../core/errors';
 import type { Destination } from '../../plan/formats';
 import { type Draft, draftOf, type Entry, type ObjectStore } from '../file-system';
@@ -14,8 +14,8 @@ import { lostToAnother, markSuccess, type OutputFolder, type OutputRequest } fro
 import { isAbandonedFirstWrite, type Mark, markAt, markPath, marksAmong, marksIn, unsettledMarks } from './unfinished';
 import { endWriter, isSuperseded, startWriter, suffixOf } from './writers';
 
-/** How many times a job looks whether another's commit has ended. The pauses add up to a few seconds. */
-const MAX_LOOKS = 7;
+/** How many times a job checks whether another job's commit has ended. The pauses add up to a few seconds. */
+const MAX_CHECKS = 7;
 
 export class PublishedInPlace implements OutputFolder {
   readonly destination: Destination;
@@ -24,14 +24,14 @@ export class PublishedInPlace implements OutputFolder {
   private readonly success: string;
   private readonly mark: string;
   private readonly uploads: OpenUploads;
-  /** The writers whose marks were in the folder when this one started. */
+  /** The writers whose markers were in the folder when this writer started. */
   private earlier = new Set<string>();
   private readonly unpublished = new Set<Draft>();
-  /** Includes the drafts whose answer never came, as they may have got through. */
+  /** Includes drafts whose publication got no response, because it may have succeeded. */
   private readonly published = new Set<Draft>();
-  /** Set from the first try to publish the mark, as its answer may never come either. */
+  /** Set from the first attempt to publish the marker, because that too may succeed without a response. */
   private mayBeMarked = false;
-  /** Set if the folder was unfinished before this commit. A rollback must then leave it marked. */
+  /** Set if the folder was unfinished before this commit. A rollback must then leave a marker in it. */
   private wasUnfinished = false;
   private hasRemovedSuccess = false;
   private isCommitted = false;
@@ -76,13 +76,14 @@ export class PublishedInPlace implements OutputFolder {
     }
   }
 
-  /** Does all that can be taken back, and gives the objects that the new files replace. */
+  /** Does the steps that can still be rolled back, and returns the objects that the new files replace. */
   private async publishAll(winners: readonly Draft[]): Promise<string[]> {
     const { store, path, success } = this;
-    const old = new Set((await this.takeTurn()).map((entry) => entry.path));
+    const old = new Set((await this.acquireFolder()).map((entry) => entry.path));
     this.hasRemovedSuccess = old.delete(success);
     if (this.hasRemovedSuccess) await store.removeObject(success);
-    // The first goes alone, so that this job and a tool that sets no mark can't each take some of the names.
+    // Publish the first file alone, so that this job and a tool that writes no marker can't each take some of the
+    // names.
     for (const some of [winners.slice(0, 1), winners.slice(1)]) await inParallel(some, (draft) => this.publish(draft));
     const expected = new Set([this.mark, ...winners.map((draft) => draft.path)]);
     const now = new Set((await store.listObjects(path)).map((entry) => entry.path));
@@ -93,20 +94,21 @@ export class PublishedInPlace implements OutputFolder {
   }
 
   /**
-   * Sets the mark, and gives what else the folder holds. A job goes on only if a listing that it made after setting its
-   * mark shows no rival's. Of two jobs, at least one sees the other, so the store needs no conditional writes for this.
+   * Acquires the folder by writing this job's marker, and returns the folder's other contents. The job continues only
+   * if a listing made after that shows no other live job's marker. Of two competing jobs, at least one sees the other,
+   * so the store does not need conditional writes.
    */
-  private async takeTurn(): Promise<Entry[]> {
+  private async acquireFolder(): Promise<Entry[]> {
     const { store, path, writer } = this;
-    for (let looks = 0; looks < MAX_LOOKS;) {
+    for (let checks = 0; checks < MAX_CHECKS;) {
       const contents = (await store.listObjects(path)).filter((entry) => entry.path !== this.mark);
       const files = contents.filter((entry) => parentOf(entry.path) === path);
       const [marks, unsettled] = [marksAmong(files), unsettledMarks(files)];
       const rivals = unsettled.filter((mark) => !isSuperseded(mark.writer, this.earlier));
       if (rivals.length > 0) {
-        // If two jobs set their marks at once, the one with the greater id steps back.
+        // If two jobs write their markers at once, the one with the greater id removes its own.
         if (rivals.some((rival) => rival.writer < writer)) await this.removeMark();
-        await pause(++looks);
+        await pause(++checks);
         continue;
       }
       if (!this.mayReplace(contents)) break;
@@ -122,7 +124,10 @@ export class PublishedInPlace implements OutputFolder {
     return this.request.overwrite || files.length === 0 || isAbandonedFirstWrite(this.path, files);
   }
 
-  /** This job's mark now stands for the commits that were cut off. One that still runs fails when it misses its own. */
+  /**
+   * Removes the markers of interrupted commits, which this job's marker replaces. If one of those jobs is still
+   * running, it fails when it finds its marker gone.
+   */
   private async takeOver(marks: readonly Mark[], isUnfinished: boolean): Promise<Entry[]> {
     this.wasUnfinished = isUnfinished;
     await this.uploads.stop(marks.map(({ writer }) => writer));
@@ -134,7 +139,7 @@ export class PublishedInPlace implements OutputFolder {
   private async publish(draft: Draft): Promise<void> {
     this.published.add(draft);
     const outcome = await this.store.publish(draft).catch(async (error: unknown) => {
-      // A job that takes over removes this one's mark and drops its drafts.
+      // A job that takes over the folder removes this job's marker and discards its drafts.
       const isMarked = await this.store.stat(this.mark).catch(() => true);
       throw isMarked ? error : lostToAnother(this.path);
     });
@@ -144,9 +149,9 @@ export class PublishedInPlace implements OutputFolder {
     throw lostToAnother(this.path);
   }
 
-  /** The mark goes before `_SUCCESS` comes, so that a job which waits for `_SUCCESS` can read at once. */
+  /** The marker is removed before `_SUCCESS` is written, so that a job which waits for `_SUCCESS` can read at once. */
   private async finishFirstWrite(): Promise<void> {
-    // A job needs no right to delete for this, as readers pass over this kind of mark once `_SUCCESS` is there.
+    // This may fail for lack of permission to delete. Readers ignore a first write's marker once `_SUCCESS` exists.
     await this.removeMark().catch(() => undefined);
     await markSuccess(this.store, this.path, this.path).catch(async (error: unknown) => {
       await this.setMark();
@@ -157,7 +162,7 @@ export class PublishedInPlace implements OutputFolder {
 
   private async finishReplacing(old: readonly string[]): Promise<void> {
     const { store, path } = this;
-    // Each subfolder gets a mark too, as it can be read by itself while it is half removed.
+    // Each subfolder gets a marker too, because it could be read by itself while it is half removed.
     const subfolders = new Set(old.filter((file) => !file.endsWith('/')).map(parentOf));
     subfolders.delete(path);
     const marks = [...subfolders].map((folder) => markPath(folder, this.writer, false));
@@ -177,7 +182,7 @@ export class PublishedInPlace implements OutputFolder {
     if (!this.mayBeMarked) return;
     try {
       await inParallel([...this.published], async (draft) => {
-        // A completion that timed out must not get through after its file has been removed.
+        // Abort the upload first, so that a completion which timed out can't succeed after its file has been removed.
         if (this.unpublished.has(draft)) await store.discard(draft);
         this.unpublished.delete(draft);
         await store.removeObject(draft.path);

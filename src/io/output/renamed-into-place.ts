@@ -1,4 +1,5 @@
-// Commits output on disk and in HDFS. It is put together in a hidden folder beside its place, which is then renamed.
+// Commits output on disk and in HDFS. The output is built in a hidden folder beside the destination, which is then
+// renamed.
 import { rmSync } from 'node:fs';
 import { ChertError, messageOf } from '../../core/errors';
 import { onExit } from '../../core/exit';
@@ -13,7 +14,7 @@ import { endWriter, isSuperseded, startWriter } from './writers';
 export class RenamedIntoPlace implements OutputFolder {
   readonly destination: Destination;
   private readonly writer = startWriter();
-  /** Where the old output waits until the new one is in its place. */
+  /** Where the old output is kept until the new output is in place. */
   private readonly aside: string;
   /** The other writers that had a hidden folder here when this one started. */
   private earlier = new Set<string>();
@@ -45,12 +46,12 @@ export class RenamedIntoPlace implements OutputFolder {
       await inParallel(winners, (draft) => system.publish(draft));
       await markSuccess(system, folder, scratch);
     } catch (error) {
-      // A later job that has finished takes this one's folder away.
+      // A later job that finishes first removes this job's folder.
       throw (await this.isMissing(folder)) && !(await this.isMissing(request.path))
         ? lostToAnother(request.path)
         : error;
     }
-    // From here, removing the files at exit could leave only some of them to be renamed into place.
+    // Cancel the clean-up at exit. From here on it could remove some of the files just before the folder is renamed.
     this.withdrawCleanup?.();
     await this.dropOldOutput();
     const replacing = (await system.stat(request.path)) !== undefined;
@@ -71,7 +72,9 @@ export class RenamedIntoPlace implements OutputFolder {
     }
   }
 
-  /** If that fails, the old output goes back, unless another job has taken its place. */
+  /**
+   * Renames the new output into place. If that fails, it restores the old output, unless another job has written there.
+   */
   private async moveIntoPlace(hasSetAside: boolean): Promise<void> {
     const { path } = this.request;
     try {
@@ -86,13 +89,13 @@ export class RenamedIntoPlace implements OutputFolder {
     }
   }
 
-  /** An output that was set aside is kept for as long as nothing is in its place. */
+  /** Removes the old output that was set aside, but only if new output is in place. */
   private async dropOldOutput(): Promise<void> {
     const { system, aside, request } = this;
     if ((await system.stat(aside)) && (await system.stat(request.path))) await this.takeAway(aside);
   }
 
-  /** Moves it into this job's hidden folder in one step, so that nobody can find it half removed. */
+  /** Atomically moves a folder into this job's hidden folder, so that nobody can see it half removed. */
   private async takeAway(path: string): Promise<void> {
     const bin = childOf(this.destination.scratch, 'removed');
     await this.system.remove(bin);
@@ -119,7 +122,7 @@ export class RenamedIntoPlace implements OutputFolder {
         writers.add(writer);
       return false;
     };
-    // A job may have the right to write in a folder, and not to list it.
+    // A job may have permission to write in a folder but not to list it.
     await this.system.list(parentOf(this.request.path), note).catch(() => undefined);
     return writers;
   }

@@ -1,7 +1,7 @@
-// The traces of a commit that is under way or was cut off, and the checks with which readers refuse such a folder.
+// Detects a commit that is in progress or was interrupted, so that readers can refuse the folder.
 //
-// In S3 the trace is a mark: an empty file in the folder. On disk and in HDFS it is the old output, set aside under a
-// hidden name while nothing is in its place. A folder without such a trace is read, whether or not it has `_SUCCESS`.
+// In S3, the sign is a marker: an empty file in the folder. On disk and in HDFS, the output is missing and the old
+// output is beside it under a hidden name. A folder without such a sign is read, whether or not it has `_SUCCESS`.
 import { ChertError } from '../../core/errors';
 import type { Entry, FileSystem } from '../file-system';
 import { inParallel } from '../in-parallel';
@@ -12,7 +12,7 @@ import { shortHash, stateOf } from './writers';
 const MARK_PREFIX = '_UNFINISHED-';
 const MARK = /^_UNFINISHED-(new|overwrite)-([\da-f-]+)$/;
 const SET_ASIDE = /^\.(.+)\.chert-old$/s;
-/** A name may have 255 bytes, and the hidden ones add to that of the output. */
+/** A file name may have 255 bytes, and the hidden names are longer than the output's name. */
 const MAX_STEM_BYTES = 192;
 
 export interface Mark {
@@ -39,14 +39,20 @@ export async function marksIn(system: FileSystem, folder: string): Promise<Mark[
   return marksAmong(await system.list(folder, (name) => MARK.test(name), MARK_PREFIX));
 }
 
-/** A first write that may not delete leaves its mark, and then `_SUCCESS` says that it finished. */
+/**
+ * The markers of unfinished commits. A first write without permission to delete leaves its marker behind, so that
+ * marker is ignored if `_SUCCESS` exists.
+ */
 export function unsettledMarks(entries: readonly Entry[]): Mark[] {
   const marks = marksAmong(entries);
   const paths = new Set(marks.length > 0 ? entries.map(({ path }) => path) : []);
   return marks.filter(({ path, isFirstWrite }) => !isFirstWrite || !paths.has(childOf(parentOf(path), SUCCESS)));
 }
 
-/** Such a folder never had an output, so it may be written again without `overwrite`. */
+/**
+ * Whether the folder holds only the leftovers of an interrupted first write. If so, it may be written again without
+ * `overwrite`.
+ */
 export function isAbandonedFirstWrite(folder: string, files: readonly Entry[]): boolean {
   const marks = marksAmong(files);
   return (
@@ -56,7 +62,7 @@ export function isAbandonedFirstWrite(folder: string, files: readonly Entry[]): 
   );
 }
 
-/** How the hidden names beside an output start. */
+/** The prefix of the hidden names beside an output. */
 export function hiddenPrefixOf(path: string): string {
   const name = nameOf(path);
   const stem =
@@ -68,7 +74,7 @@ export function setAsidePath(path: string): string {
   return childOf(parentOf(path), `${hiddenPrefixOf(path)}old`);
 }
 
-/** Lists a folder for a reader. Throws if a commit is unfinished in it, or has set one of the wanted names aside. */
+/** Lists a folder for a reader. Throws if a commit in it is unfinished, or has set aside one of the wanted entries. */
 export async function listFinished(
   system: FileSystem,
   folder: string,
@@ -76,7 +82,7 @@ export async function listFinished(
 ): Promise<Entry[]> {
   const originalOf = (name: string): string | undefined => SET_ASIDE.exec(name)?.[1];
   const traces = new Set<string>();
-  // The traces are only noted by name, as they may be gone a moment later.
+  // Markers and set-aside folders are recorded by name only, because they may be gone before they could be examined.
   const entries = await system.list(folder, (name) => {
     const original = originalOf(name);
     if (MARK.test(name) || (original !== undefined && wanted(original))) traces.add(name);
@@ -118,7 +124,10 @@ async function checkMark(system: FileSystem, mark: Mark): Promise<void> {
   if (!mark.isFirstWrite || !(await system.stat(childOf(parentOf(mark.path), SUCCESS)))) throw unfinished(mark);
 }
 
-/** A commit that starts between two pages of a listing shows its files, but not its mark, which sorts before them. */
+/**
+ * Checks again any folder whose files have mixed suffixes. If a commit starts between two pages of a listing, the
+ * listing shows its files but not its marker, which sorts before them.
+ */
 async function checkNotOvertaken(system: FileSystem, entries: readonly Entry[]): Promise<void> {
   const suffixes = new Map<string, string>();
   const mixed = new Set<string>();

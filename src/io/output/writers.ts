@@ -1,15 +1,20 @@
-// Gives each job that writes a folder an id, by which other jobs can tell its work in progress from its leftovers.
+// Gives each job that writes a folder an id, so that other jobs can distinguish its work in progress from its
+// leftovers.
 import { createHash, randomBytes } from 'node:crypto';
 import { readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { codeOf } from '../../core/errors';
 
-/** Tells this copy of the module from those of other threads, and of earlier processes with the same process id. */
+/**
+ * Distinguishes this copy of the module from those in other threads, and in earlier processes with the same process id.
+ */
 const INSTANCE = randomBytes(3).toString('hex');
 const running = new Set<string>();
 let machine: string | undefined;
 
-/** Gives an id such as `3f9c01d2a7b4-51e0c6aa-4127-9b02fe`: a random part, the machine, the process and the instance. */
+/**
+ * Returns an id such as `3f9c01d2a7b4-51e0c6aa-4127-9b02fe`: a random part, the machine, the process and the instance.
+ */
 export function startWriter(): string {
   const id = [randomBytes(6).toString('hex'), thisMachine(), process.pid, INSTANCE].join('-');
   running.add(id);
@@ -25,7 +30,7 @@ export function suffixOf(id: string): string {
   return `-${id.split('-')[0]}`;
 }
 
-/** Nothing is known of a writer on another machine. */
+/** The state of a writer on another machine is `unknown`. */
 export function stateOf(id: string): 'running' | 'ended' | 'unknown' {
   const [, itsMachine, pid, instance] = id.split('-');
   if (itsMachine !== thisMachine() || !/^[1-9]\d*$/.test(pid)) return 'unknown';
@@ -39,15 +44,18 @@ export function stateOf(id: string): 'running' | 'ended' | 'unknown' {
 }
 
 /**
- * Whether a job that has its own output ready may clear another writer's work away. `earlier` are the writers whose
- * work it saw when it started. If one of those still runs on another machine, the later job wins and that one fails.
+ * Whether a job whose own output is ready may remove another writer's work. `earlier` holds the writers whose work it
+ * saw when it started. If one of those is still running on another machine, the later job wins and that writer fails.
  */
 export function isSuperseded(id: string, earlier: ReadonlySet<string>): boolean {
   const state = stateOf(id);
   return state === 'ended' || (state === 'unknown' && earlier.has(id));
 }
 
-/** Containers can share a host name and still not see each other's processes. */
+/**
+ * The id includes the process namespace, because containers can share a host name without seeing each other's
+ * processes.
+ */
 function thisMachine(): string {
   return (machine ??= shortHash(hostname() + processNamespace()));
 }

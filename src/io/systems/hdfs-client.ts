@@ -9,7 +9,7 @@ import { Busy, retrying } from './retries';
 
 export type Query = { readonly op: string } & Readonly<Record<string, string | number | boolean>>;
 
-const PASSING = /^(Standby|Retriable|SafeMode|ObserverRetryOnActive)Exception$/;
+const TRANSIENT = /^(Standby|Retriable|SafeMode|ObserverRetryOnActive)Exception$/;
 const UNREACHED = 'Chert uses WebHDFS, which is on port 9870 by default. Give its address in chert.hdfs.endpoint.';
 const REMEDIES: Record<string, string> = {
   AccessControlException: 'Name a user who may in chert.hdfs.user.',
@@ -18,12 +18,12 @@ const REMEDIES: Record<string, string> = {
 };
 
 export class HdfsClient {
-  /** Counts failovers, and so picks the name node. */
-  private turn = 0;
+  /** The number of failovers so far, which selects the current name node. */
+  private failovers = 0;
 
   constructor(readonly stores: Stores) {}
 
-  /** An `hdfs://` path names the port of Hadoop's own protocol, which says nothing of the one for HTTP. */
+  /** The port in an `hdfs://` path is for Hadoop's own protocol, so it can't be used for HTTP. */
   endpointsOf(path: string): readonly string[] {
     const { scheme, authority } = addressOf(path);
     const configured = this.stores['hdfs.endpoint'];
@@ -47,8 +47,8 @@ export class HdfsClient {
   }
 
   /**
-   * A plain rename onto a folder moves the source into it, and with `renameoptions` a name node refuses instead.
-   * A gateway such as HttpFS ignores that option, and then the outcome is only `'moved'`.
+   * A plain rename onto a folder moves the source into it. With `renameoptions`, a name node refuses instead. A gateway
+   * such as HttpFS ignores that option, so its success is reported only as `'moved'`.
    */
   rename(from: string, to: string): Promise<'renamed' | 'moved' | 'refused'> {
     const query = { op: 'RENAME', destination: `/${addressOf(to).key}`, renameoptions: 'NONE' };
@@ -62,14 +62,15 @@ export class HdfsClient {
     });
   }
 
-  /** The name node sends the client on to a data node. */
+  /** The name node redirects the request to a data node. */
   download(path: string, query: Query): Promise<IncomingMessage | undefined> {
     return this.ask('read', path, query, async (url) => this.checked(path, await get(url, { timeout: this.timeout })));
   }
 
-  /** The data node's address to which a new file's bytes go. */
+  /** The URL on a data node to which a new file's bytes must be sent. */
   async uploadAddress(path: string, query: Query): Promise<URL> {
-    // A standby names a data node too, and only that one would refuse, once the bytes have gone. This finds the active.
+    // Find the active name node first. A standby also names a data node, and the upload would be refused only after its
+    // bytes had been sent.
     if (this.endpointsOf(path).length > 1) await this.json('GET', path, { op: 'GETFILESTATUS' });
     return this.ask('write', path, query, async (url) => {
       const response = await send(url, { method: 'PUT', timeout: this.timeout });
@@ -80,7 +81,7 @@ export class HdfsClient {
     });
   }
 
-  /** Gives a response that succeeded, or `undefined` for an `expected` exception. Throws for any other. */
+  /** Returns a successful response, or `undefined` for an `expected` exception. Throws for any other exception. */
   async checked(
     path: string,
     response: IncomingMessage,
@@ -102,7 +103,7 @@ export class HdfsClient {
     const { exception = '', message = statusMessage ?? '' } = body.RemoteException ?? {};
     const [summary] = message.split('\n');
     if (expected.test(exception)) return undefined;
-    if (PASSING.test(exception) || statusCode >= 500) throw new Busy(summary);
+    if (TRANSIENT.test(exception) || statusCode >= 500) throw new Busy(summary);
     throw storeFailure('use', path, summary, REMEDIES[exception]);
   }
 
@@ -114,11 +115,11 @@ export class HdfsClient {
     const endpoints = this.endpointsOf(path);
     try {
       return await retrying(this.stores, async () => {
-        const { turn } = this;
+        const { failovers } = this;
         try {
-          return await attempt(this.urlOf(endpoints[turn % endpoints.length], path, query));
+          return await attempt(this.urlOf(endpoints[failovers % endpoints.length], path, query));
         } catch (error) {
-          if (!(error instanceof ChertError)) this.turn = turn + 1;
+          if (!(error instanceof ChertError)) this.failovers = failovers + 1;
           throw error;
         }
       });

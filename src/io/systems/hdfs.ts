@@ -1,4 +1,4 @@
-// HDFS, through its HTTP interface. Drafts are hidden files, and are published by a rename, which never replaces.
+// HDFS, through its HTTP interface. A draft is a hidden file, and is published by a rename that never replaces a file.
 import type { FileEntry } from '../../plan/splits';
 import type { Stores } from '../../plan/stores';
 import {
@@ -52,7 +52,8 @@ export class HdfsFileSystem implements WritableFileSystem {
 
   async list(folder: string, wanted: (name: string) => boolean = () => true): Promise<Entry[]> {
     const entries: Entry[] = [];
-    // In lower case: given a capital in any name, the server rebuilds the query and decodes its values twice.
+    // The parameter's name must be in lower case. If any name has a capital, the server rebuilds the query and decodes
+    // its values twice.
     for (let startafter = ''; ;) {
       const page = (await this.client.json<Listing>('GET', folder, { op: 'LISTSTATUS_BATCH', startafter }))
         ?.DirectoryListing;
@@ -81,7 +82,7 @@ export class HdfsFileSystem implements WritableFileSystem {
             throw error;
           });
         if (!body) throw changedWhileRead(path);
-        // WebHDFS can't open a file on a condition, so the check comes once the data node has it open.
+        // WebHDFS has no conditional read, so the file is checked after the data node has opened it.
         await this.checkUnchanged(file).catch((error: unknown) => {
           body.destroy();
           throw error;
@@ -91,7 +92,9 @@ export class HdfsFileSystem implements WritableFileSystem {
     });
   }
 
-  /** They are only a hint, and gateways and old name nodes don't know the request. */
+  /**
+   * Failures are ignored, because locations are only a hint, and gateways and old name nodes don't support the request.
+   */
   async placements({ path }: FileEntry): Promise<Placement[]> {
     const answer = await this.client
       .json<Locations>('GET', path, { op: 'GETFILEBLOCKLOCATIONS' })
@@ -103,12 +106,15 @@ export class HdfsFileSystem implements WritableFileSystem {
     }));
   }
 
-  /** Leaves the cluster out, as one goes by many names. The worst of that is to refuse a harmless overwrite. */
+  /** Leaves out the cluster, because one cluster can have many names. At worst, that refuses a harmless overwrite. */
   canonical(path: string): Promise<string> {
     return Promise.resolve(`/${addressOf(path).key}`);
   }
 
-  /** One long request, which is not retried: the bytes are not kept, and the task's next attempt makes them again. */
+  /**
+   * The upload is one long request, which is not retried. The bytes are not kept, and the task's next attempt produces
+   * them again.
+   */
   async draft(path: string, scratch: string): Promise<Upload> {
     const token = draftPathIn(scratch);
     const address = await this.client.uploadAddress(token, { op: 'CREATE' });
@@ -133,7 +139,7 @@ export class HdfsFileSystem implements WritableFileSystem {
         size += bytes.length;
         return step(
           new Promise((resolve, reject) => {
-            // An error is better told by the response, if there is one.
+            // Prefer the response's error, if there is one, because it is more informative.
             request.write(bytes, (error) => (error ? void outcome.then(() => reject(error), reject) : resolve()));
           }),
         );
@@ -173,10 +179,10 @@ export class HdfsFileSystem implements WritableFileSystem {
     if (!source) return false;
     const outcome = await this.client.rename(from, to);
     if (outcome === 'renamed') return true;
-    // The answer to a first try may have been lost, and then the second is refused.
+    // If the response to a first attempt was lost, the retry is refused although the rename succeeded.
     const target = await this.stat(to);
     if (target?.version === source.version && !(await this.stat(from))) return true;
-    // A gateway may have moved it into the folder that had the name.
+    // If `to` was a folder, a gateway may have moved the source into it. Move it back.
     const inside = childOf(to, nameOf(from));
     if (outcome === 'moved' && (await this.stat(inside))?.version === source.version)
       await this.client.rename(inside, from);

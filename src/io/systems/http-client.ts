@@ -1,4 +1,4 @@
-// The little of HTTP that WebHDFS and web servers need. Unlike `fetch`, it leaves bodies as the server sent them.
+// A minimal HTTP client for WebHDFS and web servers. Unlike `fetch`, it does not decompress response bodies.
 import { type ClientRequest, type IncomingMessage, request as plainRequest, type RequestOptions } from 'node:http';
 import { request as secureRequest } from 'node:https';
 import { ChertError, codeOf } from '../../core/errors';
@@ -13,7 +13,7 @@ export interface Exchange {
   readonly response: Promise<IncomingMessage>;
 }
 
-/** The caller ends the request. With `agent: false`, it gets a connection of its own. */
+/** Starts a request, which the caller must end. With `agent: false`, the request gets its own connection. */
 export function begin(url: URL, options: RequestOptions, proxyTimeout: number): Exchange {
   const proxied = proxyAgentFor(url, proxyTimeout, options.agent !== false);
   const agent = proxied ?? options.agent;
@@ -34,7 +34,7 @@ export async function send(url: URL, options: RequestOptions & { timeout: number
   const giveUp = (): void => void request.destroy(new Error(`no answer came in ${options.timeout} ms`));
   request.once('timeout', giveUp).end();
   const message = await response;
-  // From here the reader sets the pace.
+  // The timeout no longer applies, because the caller may read the body slowly.
   request.off('timeout', giveUp);
   return message;
 }
@@ -63,7 +63,7 @@ export async function bodyText(response: IncomingMessage, timeout: number): Prom
   return text;
 }
 
-/** Throws if the status asks the client to come back later. */
+/** Throws `Busy` if the status means that the client should retry later. */
 export function checkNotBusy(response: IncomingMessage): void {
   const { statusCode = 0, statusMessage, headers } = response;
   if (![408, 429, 500, 502, 503, 504].includes(statusCode)) return;

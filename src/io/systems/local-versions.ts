@@ -8,7 +8,10 @@ import { isSampledWhole, matchesSample, SAMPLE_BYTES, sampledRanges, sampleOf } 
 
 const sampleBuffer = Buffer.allocUnsafeSlow(SAMPLE_BYTES);
 
-/** A program can set a file's modification time back, but not its change time, so that is included too. */
+/**
+ * The version includes the change time, because a program can set a file's modification time back, but not its change
+ * time.
+ */
 export function versionOf({ ino, mtimeMs, ctimeMs }: Stats): string {
   return `${ino} ${mtimeMs} ${ctimeMs}`;
 }
@@ -46,15 +49,18 @@ async function sampledInPool(file: FileEntry): Promise<FileEntry> {
   }
 }
 
-/** Takes the size anew, so that it and the samples are of the same contents. */
+/** Refreshes the size and the version, so that they describe the same contents as the samples. */
 function asOpened(file: FileEntry, stats: Stats): FileEntry {
   if (stats.size === file.size && versionOf(stats) === file.version) return file;
-  // Files of two outputs must not be mixed because their folder was swapped while it was being listed.
+  // Another inode means that the folder was swapped while it was being listed. Files of two outputs must not be mixed.
   if (!file.version?.startsWith(`${stats.ino} `) && !isUntouched(file, stats)) throw changedWhileRead(file.path);
   return { ...file, size: stats.size, version: versionOf(stats) };
 }
 
-/** A change of owner or mode leaves these as they were, and so does a mount whose inode numbers come and go. */
+/**
+ * Compares only size and modification time. Those survive a change of owner or mode, and a mount with unstable inode
+ * numbers.
+ */
 function isUntouched({ size, version }: FileEntry, stats: Stats): boolean {
   return stats.size === size && String(stats.mtimeMs) === version?.split(' ')[1];
 }
@@ -72,7 +78,7 @@ export function checkUnchanged(file: FileEntry, descriptor: number, sharesFiles:
     throw changedWhileRead(file.path);
 }
 
-/** The bytes are good until the next call. */
+/** The bytes are valid only until the next call. */
 function bytesAt(descriptor: number, start: number, end: number): Buffer {
   return sampleBuffer.subarray(0, readSync(descriptor, sampleBuffer, 0, end - start, start));
 }

@@ -111,7 +111,7 @@ export class LocalFileSystem implements WritableFileSystem {
   }
 }
 
-/** Each chunk is good until the next is asked for. */
+/** Each chunk is valid only until the next is requested. */
 export function* readLocal(entry: FileEntry, start: number, end: number, stores: Stores): Generator<Buffer, void> {
   const { path } = entry;
   const file = guarded('read', path, stores, () => openListed(path, stores));
@@ -152,7 +152,10 @@ export class LocalDraft {
   private readonly token: string;
   private file: number | undefined;
 
-  /** The scratch folder is never made here: if the driver's is not to be seen, the two have no disk in common. */
+  /**
+   * This never creates the scratch folder. If the one that the driver created is missing, the executor shares no disk
+   * with the driver, and the write must fail.
+   */
   constructor(
     private readonly path: string,
     scratch: string,
@@ -176,7 +179,7 @@ export class LocalDraft {
       this.close();
       rmSync(this.token, { force: true });
     } catch {
-      // It goes with its folder.
+      // The file will be removed with its scratch folder.
     }
   }
 
@@ -187,7 +190,10 @@ export class LocalDraft {
   }
 }
 
-/** Unlike a rename, a link never replaces. Some mounted stores have no links, and there a check has to do. */
+/**
+ * Publishes by a hard link, which unlike a rename never replaces a file. On a mount without links, it checks and then
+ * renames.
+ */
 export function publishLocal({ path, token }: Draft): 'published' | 'taken' {
   try {
     linkSync(token, path);

@@ -14,7 +14,7 @@ interface Dispatcher {
 
 const shared = new Map<string, Agent>();
 
-/** Gives `undefined` if the request goes straight to its server. `timeout` bounds the wait for the proxy. */
+/** Returns `undefined` if the request needs no proxy. `timeout` limits the wait for the proxy. */
 export function proxyAgentFor(target: URL, timeout: number, keepAlive = true): Agent | undefined {
   const proxy = proxyFor(target);
   if (!proxy) return undefined;
@@ -23,7 +23,7 @@ export function proxyAgentFor(target: URL, timeout: number, keepAlive = true): A
   return shared.get(key);
 }
 
-/** For the AWS SDK, which takes one agent for all hosts. These choose between the proxy and the host for each request. */
+/** The AWS SDK takes one agent for all hosts, so these agents decide for each request whether to use the proxy. */
 export function choosingAgents(timeout: number): { httpAgent: Agent; httpsAgent: SecureAgent } {
   const choosing = <T extends Agent>(agent: T, scheme: string): T => {
     const direct = (agent as unknown as Dispatcher).addRequest.bind(agent);
@@ -53,13 +53,14 @@ function createAgent(proxy: URL, isSecure: boolean, timeout: number, keepAlive: 
     ? library<typeof import('https-proxy-agent')>('https-proxy-agent').HttpsProxyAgent
     : library<typeof import('http-proxy-agent')>('http-proxy-agent').HttpProxyAgent;
   const agent = new ProxyAgent(proxy, { keepAlive });
-  // The libraries wait for a proxy without end, and pass its refusal off as the server's answer.
+  // Override `connect`, because the libraries wait for a proxy without a timeout, and report its refusal as the
+  // server's response.
   agent.connect = async (request, options): Promise<Socket> => {
     const giveUp = new AbortController();
     const timer = setTimeout(() => giveUp.abort(), timeout);
     let status = 200;
     request.once('proxyConnect', ({ statusCode }: { statusCode: number }) => (status = statusCode));
-    // For a server that is named by its address, the library would check the certificate against the proxy's name.
+    // For a server that is named by its IP address, the library would check the certificate against the proxy's name.
     const checked = {
       ...options,
       checkServerIdentity: (_: string, cert: PeerCertificate) => checkServerIdentity(options.host ?? '', cert),

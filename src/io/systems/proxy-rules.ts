@@ -13,7 +13,7 @@ export function hasProxy(): boolean {
   return variable('HTTPS_PROXY') !== '' || variable('HTTP_PROXY') !== '';
 }
 
-/** Gives `undefined` if the request goes straight to its server. */
+/** Returns `undefined` if the request needs no proxy. */
 export function proxyFor(target: URL): URL | undefined {
   const isSecure = target.protocol === 'https:';
   const name = isSecure ? 'HTTPS_PROXY' : 'HTTP_PROXY';

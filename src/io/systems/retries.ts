@@ -9,7 +9,7 @@ import { shown } from '../paths';
 const FIRST_PAUSE_MS = 100;
 const MAX_PAUSE_MS = 20_000;
 
-/** A failure that may pass, from a server that may have said how long to wait. */
+/** A temporary failure. The server may have said how long to wait before a retry. */
 export class Busy extends Error {
   constructor(
     message: string,
@@ -19,7 +19,7 @@ export class Busy extends Error {
   }
 }
 
-/** Partly random, so that tasks which were turned away together don't come back together. */
+/** The pause is partly random, so that tasks which were refused together don't retry together. */
 export function pauseMs(failures: number, atLeast = 0): number {
   const full = FIRST_PAUSE_MS * 2 ** (failures - 1);
   return Math.min(MAX_PAUSE_MS, Math.max(atLeast, (full * (1 + Math.random())) / 2));
@@ -29,7 +29,7 @@ export function pause(failures: number, atLeast = 0): Promise<void> {
   return sleep(pauseMs(failures, atLeast));
 }
 
-/** A `ChertError` is final. Any other error is taken to be of the network. */
+/** A `ChertError` is not retried. Any other error is assumed to be a network error. */
 export async function retrying<T>(stores: Stores, attempt: () => Promise<T>): Promise<T> {
   for (let failures = 1; ; failures++) {
     try {
@@ -43,7 +43,7 @@ export async function retrying<T>(stores: Stores, attempt: () => Promise<T>): Pr
 
 export interface Body {
   readonly body: Readable;
-  /** Where in the file it starts. */
+  /** The file offset at which the body starts. */
   readonly from: number;
   /** Set if the server sent a whole file without saying how long it is. The body is then read to its end to find out. */
   readonly expectedLength?: number;
@@ -53,11 +53,11 @@ export interface Download {
   readonly path: string;
   readonly start: number;
   readonly end: number;
-  /** Asks for the bytes from `position`, with retries of its own. The body may start earlier. */
+  /** Requests the bytes from `position`, with its own retries. The body may start earlier. */
   open(position: number): Promise<Body>;
 }
 
-/** Progress clears the count of failures, so a long download survives any number of breaks. */
+/** Any progress resets the count of failures, so a long download survives any number of broken connections. */
 export async function* resuming(stores: Stores, download: Download): AsyncGenerator<Uint8Array, void> {
   const { path, end } = download;
   for (let position = download.start, failures = 0; position < end;) {

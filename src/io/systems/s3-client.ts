@@ -1,4 +1,4 @@
-// Sets the AWS SDK up from the settings, and puts its errors into words.
+// Configures the AWS SDK from the settings, and turns its errors into messages with remedies.
 import type { S3, S3ClientConfig } from '@aws-sdk/client-s3';
 import { ChertError, codeOf, messageOf } from '../../core/errors';
 import type { Stores } from '../../plan/stores';
@@ -18,7 +18,8 @@ type RetryToken = Awaited<ReturnType<RetryStrategy['acquireInitialRetryToken']>>
 export function createClient(stores: Stores): S3 {
   const sdk = library<typeof import('@aws-sdk/client-s3')>('@aws-sdk/client-s3');
   const { env } = realProcess();
-  // Which Node a job runs on is not its author's to mend, and each task thread would repeat the SDK's notice.
+  // Turn off the SDK's notice about the Node version. A job's author often can't change it, and every task thread would
+  // repeat it.
   env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const endpoint = stores['s3.endpoint'] ?? env.AWS_ENDPOINT_URL_S3 ?? env.AWS_ENDPOINT_URL;
   let region: Promise<string> | undefined;
@@ -34,7 +35,7 @@ export function createClient(stores: Stores): S3 {
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',
     requestHandler: { connectionTimeout: timeout, socketTimeout: timeout, ...(hasProxy() && choosingAgents(timeout)) },
-    // Node sends a request with that header before a proxy's agent can address it to the proxy.
+    // With an `Expect` header, Node sends the request before the proxy agent can rewrite it for the proxy.
     ...(hasProxy() && { expectContinueHeader: false }),
     ...identityOf(stores),
   });
@@ -90,7 +91,7 @@ export function statusOf(error: unknown): number | undefined {
   return (error as { $metadata?: { httpStatusCode?: number } } | undefined)?.$metadata?.httpStatusCode;
 }
 
-/** For a request's `catch`. */
+/** For `.catch`: rethrows an SDK error as a `ChertError` with a remedy. */
 export function failing(verb: string, path: string): (error: unknown) => never {
   return (error) => {
     if (error instanceof ChertError) throw error;

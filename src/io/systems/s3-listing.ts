@@ -16,7 +16,7 @@ export async function firstKey(client: S3, path: string, Prefix: string): Promis
   return undefined;
 }
 
-/** Includes folder markers. With a delimiter it gives one level, and otherwise the keys at every depth. */
+/** The result includes folder markers. With a delimiter it lists one level, and otherwise the keys at every depth. */
 export async function listKeys(client: S3, folder: string, Delimiter?: string, namesStartWith = ''): Promise<Entry[]> {
   const prefix = prefixOf(folder);
   const pathOf = (key = ''): string => childOf(folder, key.slice(prefix.length));
@@ -46,7 +46,7 @@ export function withoutFolderMarkers(entries: readonly Entry[]): Entry[] {
   );
 }
 
-/** A page may be empty although more follow, as when the store has passed over many deleted keys. */
+/** A page may be empty although more follow, for example when the store has skipped many deleted keys. */
 async function* pagesOf(
   client: S3,
   verb: string,

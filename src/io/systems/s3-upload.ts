@@ -1,4 +1,4 @@
-// A draft in S3: a multipart upload to the final key, left uncompleted. Completing it moves no data, so nothing is renamed.
+// A draft in S3: an uncompleted multipart upload to the final key. Completing it moves no data, so no rename is needed.
 import { createHash, randomUUID } from 'node:crypto';
 import type { CompletedPart, S3, ServerSideEncryption } from '@aws-sdk/client-s3';
 import { ChertError } from '../../core/errors';
@@ -11,7 +11,10 @@ import { failing, objectAt, statusOf } from './s3-client';
 const MAX_PARTS = 10_000;
 const DEFAULT_PART_BYTES = 8 * MIB;
 const MAX_PART_BYTES = 1024 * MIB;
-/** R2 wants parts of one size. So by default they grow only when few are left, and the file would otherwise not fit. */
+/**
+ * Cloudflare R2 requires parts of equal size. So by default parts grow only after this many, when the file might
+ * otherwise not fit.
+ */
 const EQUAL_PARTS = 9000;
 const PARTS_PER_DOUBLING = 50;
 const MARK = 'chert-draft';
@@ -26,7 +29,10 @@ export interface UploadOptions {
 
 interface Token {
   readonly uploadId: string;
-  /** Stored with the object, so that a completion whose answer was lost can be told from another writer's. */
+  /**
+   * A random id that is stored with the object. If the response to a completion is lost, it shows whether this draft or
+   * another writer's was published.
+   */
   readonly mark: string;
   readonly parts: readonly CompletedPart[];
 }
@@ -70,7 +76,7 @@ export class S3Upload implements Upload {
     return new S3Upload(client, path, options, { uploadId: UploadId as string, mark });
   }
 
-  /** One part travels while the next is gathered. */
+  /** One part is uploaded while the next is being filled. */
   async write(bytes: Uint8Array): Promise<void> {
     this.held.push(bytes);
     this.heldBytes += bytes.length;
@@ -152,7 +158,10 @@ export async function abortUpload(client: S3, path: string, uploadId: string): P
   });
 }
 
-/** `undefined` if no object is to be seen. Whoever may not list a bucket is told 403 of a missing one. */
+/**
+ * The draft id stored with an object, or `undefined` if there is no object. Without permission to list the bucket, a
+ * missing object gives 403.
+ */
 function markOf(client: S3, path: string): Promise<string | undefined> {
   return client.headObject(objectAt(path)).then(
     ({ Metadata }) => Metadata?.[MARK] ?? '',

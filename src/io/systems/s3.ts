@@ -1,4 +1,4 @@
-// S3 and the stores that speak its protocol. A folder is the keys that start with its name and a slash.
+// S3 and compatible stores. A folder consists of the keys that start with its name and a slash.
 import type { Readable } from 'node:stream';
 import type { S3 } from '@aws-sdk/client-s3';
 import type { FileEntry } from '../../plan/splits';
@@ -23,7 +23,7 @@ export class S3FileSystem implements ObjectStore {
     const { Bucket, Key } = objectAt(path);
     let denial: unknown;
     const head = await (Key === '' ? undefined : this.client.headObject({ Bucket, Key }))?.catch((error: unknown) => {
-      // Whoever may list only below this name is told 403 of the name itself.
+      // A caller that may list only below this name gets 403 for the name itself.
       if (statusOf(error) === 403) denial = error;
       else if (statusOf(error) !== 404) failing('read', path)(error);
     });
@@ -32,7 +32,7 @@ export class S3FileSystem implements ObjectStore {
     if (file && file.size > 0) return file;
     if ((await firstKey(this.client, path, prefixOf(path))) !== undefined || Key === '')
       return { path, size: 0, isFolder: true };
-    // An object that may be listed and not read must not pass for a missing one.
+    // An object that can be listed but not read must not be reported as missing.
     if (denial && (await firstKey(this.client, path, Key).catch(() => undefined)) === Key)
       failing('read', path)(denial);
     return file;
@@ -92,7 +92,7 @@ export class S3FileSystem implements ObjectStore {
 
   async removeObject(path: string): Promise<void> {
     await this.client.deleteObject(objectAt(path)).catch((error: unknown) => {
-      // S3 says nothing of an object that is already gone, but Google's store does.
+      // S3 reports no error for an object that is already gone, but Google Cloud Storage does.
       if (statusOf(error) !== 404) failing('remove', path)(error);
     });
   }

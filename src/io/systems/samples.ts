@@ -1,5 +1,5 @@
-// Tells a log that only grew from a file that was replaced. Both have a new size and time, but the log still has the
-// same bytes at its start and at its old end.
+// Checksums that distinguish a file that was appended to from one that was replaced. Both have a new size and time, but
+// the first still has the same bytes at its start and at its old end.
 import { crc32 } from 'node:zlib';
 import type { FileEntry, Sample } from '../../plan/splits';
 

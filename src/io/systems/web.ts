@@ -1,4 +1,4 @@
-// Files on a web server, to read. They are split if the server answers requests for ranges.
+// Read-only files on a web server. They can be split if the server supports range requests.
 import type { IncomingMessage } from 'node:http';
 import type { FileEntry } from '../../plan/splits';
 import type { Stores } from '../../plan/stores';
@@ -8,13 +8,18 @@ import { extentOf } from './ranges';
 import { type Body, resuming, retrying } from './retries';
 import { isSampledWhole, matchesSample, SAMPLE_BYTES, sampledRanges, sampleOf } from './samples';
 
-/** A server without ranges must send a whole file to show its end, which is only worth it for a small one. */
+/**
+ * Without range requests, sampling the end of a file means downloading all of it, so that is done only for small files.
+ */
 const MAX_SAMPLED_WITHOUT_RANGES = 4 * 2 ** 20;
 
 export class WebFileSystem implements FileSystem {
   constructor(private readonly stores: Stores) {}
 
-  /** Asks for the first bytes. A signed link allows no HEAD, and this also shows whether ranges work. */
+  /**
+   * Requests the first bytes instead of using HEAD, which a signed link does not allow. That also shows whether ranges
+   * work.
+   */
   stat(path: string): Promise<Entry | undefined> {
     return this.get(path, { range: `bytes=0-${SAMPLE_BYTES - 1}` }, async (response) => {
       const { statusCode = 0 } = response;
@@ -49,7 +54,7 @@ export class WebFileSystem implements FileSystem {
       const hasOtherSize = isSizeKnown && size !== file.size;
       if (!hasOtherSize && (versionOf(response) ?? file.version) === file.version) return true;
       const hasGrown = hasOtherSize && size > file.size && file.samples?.at(-1)?.end === file.size;
-      // A file without a size is read to its new end, so it is never cut.
+      // A file of unknown size is read to its current end, so a change matters only if the download is being resumed.
       const mayBeSame = hasNoSize(file)
         ? !isResumed
         : hasGrown || isSampledWhole(file) || (!hasOtherSize && isMadeOnRequest(response));
@@ -63,7 +68,7 @@ export class WebFileSystem implements FileSystem {
     return true;
   }
 
-  /** Gives what the server has there now, whether or not the file has changed. */
+  /** Returns the bytes that the server has now, whether or not the file has changed. */
   private async currentBytes(file: FileEntry, start: number, end: number): Promise<Buffer> {
     const chunks: Uint8Array[] = [];
     for await (const chunk of this.download(file, start, end, () => Promise.resolve(true))) chunks.push(chunk);
@@ -123,7 +128,7 @@ function versionOf({ headers }: IncomingMessage): string | undefined {
   return headers.etag?.replace(/^W\//, '') ?? headers['last-modified'];
 }
 
-/** A server that makes a file for each request may give the present time as that of its last change. */
+/** A server that generates a file for each request may report the current time as its last modification. */
 function isMadeOnRequest({ headers }: IncomingMessage): boolean {
   return !headers.etag && Math.abs(Date.parse(headers.date ?? '') - Date.parse(headers['last-modified'] ?? '')) <= 1000;
 }

@@ -8,7 +8,8 @@ type Codec = (block: Buffer, done: (error: unknown, bytes?: Buffer) => void) => 
 
 export async function avroRecords<T>(path: string, bytes: Buffer): Promise<T[]> {
   const { streams, Type, types } = library<Avsc>('avsc');
-  // The library refuses a long past 2^53, as the ids of snapshots are. None is needed here.
+  // The library rejects longs above 2^53, such as snapshot ids, so they are read as bigints. Chert does not use their
+  // values.
   const long = types.LongType.__with({
     fromBuffer: (stored: Buffer) => stored.readBigInt64LE(),
     toBuffer: (value: bigint) => Buffer.from(BigInt64Array.of(value).buffer),
@@ -27,7 +28,8 @@ export async function avroRecords<T>(path: string, bytes: Buffer): Promise<T[]> 
       zstandard: codec((block) => Buffer.concat(Array.from(unzstd(path, [block]), (chunk) => Buffer.from(chunk)))),
     },
   });
-  // The library passes over a last block that is cut short. Each ends with the 16 bytes that end the header.
+  // The library silently skips a truncated last block. Every complete block ends with the header's 16-byte sync marker,
+  // so check for that.
   const marks: Buffer[] = [];
   decoder.on('metadata', (_type, _codec, header: { sync: Buffer }) => marks.push(header.sync));
   decoder.end(bytes);
@@ -47,7 +49,7 @@ function codec(unpack: (block: Buffer) => Buffer): Codec {
   };
 }
 
-/** The block starts with its unpacked length, seven bits to a byte, and ends with a checksum. */
+/** The block starts with its uncompressed length as a varint, and ends with a checksum. */
 function unsnappy(block: Buffer): Buffer {
   const digits = block.subarray(0, block.findIndex((byte) => byte < 128) + 1);
   const length = digits.reduceRight((sum, byte) => sum * 128 + (byte & 127), 0);

@@ -1,6 +1,6 @@
-// Lists Parquet files, less those that a Delta Lake or an Iceberg table has replaced or never committed.
+// Lists Parquet files, leaving out those that a Delta Lake or Iceberg table has replaced or never committed.
 //
-// Such a table leaves its old files where they are, so its folder, or any folder within it, holds deleted rows too.
+// Such a table keeps its old files, so its folder and its subfolders also hold deleted rows.
 import { realpath } from 'node:fs/promises';
 import { createLogger } from '../../core/log';
 import type { Stores } from '../../plan/stores';
@@ -15,7 +15,7 @@ import { refusal, type Table } from './table';
 
 const log = createLogger('read');
 
-/** As `listFiles`. A file that is named by itself is read whatever a table says of it. */
+/** Like `listFiles`. A path that names a single file is read even if its table no longer includes it. */
 export async function listCurrentFiles(paths: readonly string[], stores: Stores): Promise<Listed[]> {
   const tables = new Tables(stores);
   const listPath = async (path: string): Promise<Listed[]> => {
@@ -27,7 +27,8 @@ export async function listCurrentFiles(paths: readonly string[], stores: Stores)
       const leadsIntoTable = target !== folder && (await tables.around([childOf(target, '')])).size > 0;
       return leadsIntoTable ? listPath(target + path.slice(folder.length)) : listed;
     }
-    // A commit since the listing may have replaced the files in it. Its new files were there before it was.
+    // A commit since the listing may have replaced the listed files. A commit's files are written before the commit, so
+    // a second listing finds them.
     const seen = new Set(listed.map(({ file }) => file.path));
     const isStale = [...found.values()].some((table) => missingFile(table, seen, () => true) !== undefined);
     return currentOf(path, isStale ? await listFiles([path], stores) : listed, found);
@@ -68,7 +69,10 @@ function currentOf(path: string, listed: readonly Listed[], tables: ReadonlyMap<
   return current;
 }
 
-/** Not if `path` is in a folder that only happens to be within the table's, such as one of exports or of the log itself. */
+/**
+ * Whether the table's log governs `path`. It does not for a folder that only happens to be inside the table's, such as
+ * one of exports or the log itself.
+ */
 function appliesTo(table: Table, path: string): boolean {
   const root = childOf(table.root, '');
   const [folder] = path.startsWith(root) ? path.slice(root.length).split('/') : [''];
@@ -85,14 +89,14 @@ function missingFile(
   return Array.from(files.keys(), (file) => childOf(root, file)).find((path) => isDue(path) && !seen.has(path));
 }
 
-/** From the nearest to the root of the file system, or the bucket. */
+/** The ancestors of a path, from its parent up to the root of the file system or the bucket. */
 function foldersAbove(path: string): string[] {
   const folders: string[] = [];
   for (let folder = path; addressOf(folder).key.replace('/', '') !== '';) folders.push((folder = parentOf(folder)));
   return folders;
 }
 
-/** Looks at each folder once. */
+/** Finds tables, and examines each folder only once. */
 class Tables {
   private readonly looked = new Map<string, Promise<Table | undefined>>();
 
@@ -101,13 +105,14 @@ class Tables {
   /** The tables whose folders hold any of these files, by their roots. */
   async around(files: readonly string[]): Promise<Map<string, Table>> {
     const parents = new Set(files.map((file) => childOf(parentOf(file), 'file')));
-    // Each look is a request to a store. Of folders that differ only in their values after `=`, one speaks for all.
+    // Each check is a request to a store. Among folders that differ only in their values after `=`, the others are
+    // checked only if the first is a table.
     const alike = new Map<string, string[]>();
     for (const folder of new Set([...parents].flatMap(foldersAbove))) {
-      const shape = folder.replace(/=[^/]*/g, '=');
+      const pattern = folder.replace(/=[^/]*/g, '=');
       alike
-        .set(shape, alike.get(shape) ?? [])
-        .get(shape)
+        .set(pattern, alike.get(pattern) ?? [])
+        .get(pattern)
         ?.push(folder);
     }
     const tables = await inParallel([...alike.values()], async (folders) =>

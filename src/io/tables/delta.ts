@@ -9,7 +9,7 @@ import { below, contentsOf, type CurrentFile, isFolder, readingLog, type Table, 
 const DELTA_LOG = '_delta_log';
 /** A commit, or a checkpoint: whole, in numbered parts, or with a random name. */
 const LOG_NAME = /^(\d{20})\.(?:json|(checkpoint)(?:\.\d{10}\.(\d{10})|\.[\da-f-]{36})?\.(?:parquet|json))$/;
-/** Those that change nothing in how a data file is read, and those that are checked below. */
+/** The reader features that don't affect how a data file is read, and those that are checked below. */
 const KNOWN_FEATURES =
   /^(columnMapping|deletionVectors|timestampNtz|v2Checkpoint|vacuumProtocolCheck|typeWidening|variantType|variantShredding)(-preview)?$/;
 
@@ -22,7 +22,7 @@ interface FileAction {
   readonly deletionVector?: { readonly cardinality?: number | bigint } | null;
 }
 
-/** Each has one of these fields. */
+/** Each action has exactly one of these fields. */
 interface Action {
   readonly add?: FileAction | null;
   readonly remove?: FileAction | null;
@@ -34,7 +34,7 @@ interface Action {
 const mapOf = (pairs: Pairs | undefined): Map<string, string | null> =>
   new Map(pairs && Symbol.iterator in pairs ? (pairs as Map<string, string>) : Object.entries(pairs ?? {}));
 
-/** `undefined` if `root` is no such table. */
+/** Returns `undefined` if `root` is not a Delta Lake table. */
 export async function deltaTable(system: FileSystem, root: string): Promise<Table | undefined> {
   const log = childOf(root, DELTA_LOG);
   if (!(await isFolder(system, log))) return undefined;
@@ -103,7 +103,7 @@ function* checkpointActions(path: string, bytes: Buffer): Generator<Action, void
 
 class TableState {
   readonly files = new Map<string, CurrentFile>();
-  /** The folders of the root in which the log has ever had a file. */
+  /** The subfolders of the root in which the log has ever listed a file. */
   readonly folders = new Set<string>();
   readonly sidecars: string[] = [];
   private protocol: Action['protocol'];
@@ -117,7 +117,7 @@ class TableState {
     this.apply(actions);
   }
 
-  /** A checkpoint also lists files that were removed before it, which changes nothing. */
+  /** A checkpoint also lists files that were removed earlier. Those don't affect the current files. */
   apply(actions: Iterable<Action>): void {
     for (const { add, remove, sidecar, protocol, metaData } of actions) {
       if (add) this.files.set(this.pathOf(add), currentFile(add));

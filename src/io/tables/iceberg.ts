@@ -22,11 +22,11 @@ interface Metadata {
 
 interface ManifestEntry {
   readonly status: number;
-  /** `content` is 0 or missing for a file of rows, and otherwise the file names rows that are deleted. */
+  /** `content` is 0 or missing for a data file. Any other value means a delete file, which lists deleted rows. */
   readonly data_file: { readonly file_path: string; readonly content?: number };
 }
 
-/** `undefined` if `root` is no such table. */
+/** Returns `undefined` if `root` is not an Iceberg table. */
 export async function icebergTable(system: FileSystem, root: string): Promise<Table | undefined> {
   const folder = childOf(root, 'metadata');
   if (!(await isFolder(system, folder))) return undefined;
@@ -66,7 +66,10 @@ function versionOf(path: string): number {
   return Number(/^v?(\d+)[-.]/.exec(nameOf(path))?.[1]);
 }
 
-/** Only the catalog knows for sure, and it has the one with the highest number unless a commit failed or the table was made anew. */
+/**
+ * Only the catalog knows for certain which metadata file is current. It is the one with the highest number, unless a
+ * commit failed or the table was recreated.
+ */
 function latestOf(versions: readonly Entry[]): Entry {
   const sorted = versions.toSorted((a, b) => versionOf(b.path) - versionOf(a.path));
   const isTied = (a: Entry | undefined, b: Entry | undefined): boolean =>
@@ -105,7 +108,7 @@ interface Field {
   readonly 'initial-default'?: unknown;
 }
 
-/** At any depth, by their ids. */
+/** The fields at any depth, by id. */
 function fieldsOf(type: unknown, found = new Map<number, Field>()): Map<number, Field> {
   if (typeof type !== 'object' || type === null) return found;
   if ('id' in type && 'name' in type) found.set((type as Field).id, type as Field);

@@ -6,25 +6,28 @@ import type { FileSystem } from '../file-system';
 import { shown } from '../paths';
 
 export interface CurrentFile {
-  /** Why the file alone would give wrong rows, if it would. */
+  /** Set if reading the file by itself would give wrong rows. It says why. */
   readonly fault?: string;
-  /** Its partition values, as `key=value` folders. Its own path need not have them. */
+  /** The file's partition values, as `key=value` folder names. Its own path may not contain them. */
   readonly folders?: readonly string[];
 }
 
 export interface Table {
-  /** With its article, for messages. */
+  /** The kind of table, with its article, for messages: "an Iceberg". */
   readonly kind: string;
   readonly root: string;
   /** The files that hold the current rows, by their paths below `root`. */
   readonly files: ReadonlyMap<string, CurrentFile>;
-  /** Whether the table puts data in this folder of `root`, beside those named `key=value` and those of `files`. */
+  /**
+   * Whether the table puts data in this subfolder of `root`. Folders named `key=value` and those of `files` always
+   * count.
+   */
   readonly owns: (folder: string) => boolean;
-  /** Set if none of it can be read. It is thrown only for a path that leads to the table's data. */
+  /** Set if the table can't be read. The error is thrown only for a path that leads to the table's data. */
   readonly refusal?: ChertError;
 }
 
-/** Thrown while a log is read. It says why the table can't be read, as the end of a sentence. */
+/** Thrown while a log is read. Its message is a clause that says why the table can't be read. */
 export class Unreadable extends Error {}
 
 export function refusal({ kind, root }: Pick<Table, 'kind' | 'root'>, why: string, cause?: unknown): ChertError {
@@ -36,7 +39,9 @@ export function refusal({ kind, root }: Pick<Table, 'kind' | 'root'>, why: strin
   );
 }
 
-/** Turns any fault in a log into a refusal that names the table. A store that fails is not such a fault. */
+/**
+ * Turns any problem with a log's contents into a `refusal` that names the table. A failure of the store is rethrown.
+ */
 export async function readingLog(
   table: Omit<Table, 'files'>,
   read: () => Promise<Pick<Table, 'files'> & Partial<Table>>,
@@ -50,7 +55,7 @@ export async function readingLog(
   }
 }
 
-/** Folders above the user's path are looked at too, and the user may have no right to. */
+/** Ignores permission errors, because folders above the user's path are checked too. */
 export async function isFolder(system: FileSystem, path: string): Promise<boolean> {
   return (await system.stat(path).catch(unlessDenied(undefined)))?.isFolder === true;
 }
@@ -61,7 +66,10 @@ export async function contentsOf(system: FileSystem, file: FileEntry): Promise<B
   return Buffer.concat(chunks);
 }
 
-/** The part of `location` below `root`, if it is there. Programs spell the scheme and the host of one place differently. */
+/**
+ * The part of `location` below `root`, or `undefined` if it is outside. Schemes and HDFS hosts are ignored, because
+ * programs spell them differently.
+ */
 export function below(root: string, location: string): string | undefined {
   const bare = (path: string): string => path.replace(/^(s3[an]?:\/|file:\/*(?=\/)|\w*hdfs:\/\/[^/]*)/i, '');
   const [folder, path] = [`${bare(root).replace(/\/+$/, '')}/`, bare(location)];

@@ -1,4 +1,5 @@
-// Says in which ways a cell can be read without losing anything. A column can be read in the ways that all its cells can.
+// Classifies a cell by the types that it can be read as without loss, as a set of bit flags. A column's flags are those
+// that all its cells share.
 import { parseInstant } from '../instants';
 
 /** A number, if the decimal mark is a point. */
@@ -7,25 +8,31 @@ export const POINT = 1;
 export const COMMA = 2;
 export const BOOLEAN = 4;
 export const DATE = 8;
-/** Has neither mark, so both readings agree. */
+/** The cell has no point and no comma, so it is the same number with either decimal mark. */
 export const UNMARKED = 16;
 export const NO_COMMA = 32;
 export const EMPTY = 64;
-/** Also reads as whole numbers with commas between them: 3,7 does, and 3,07 and -3,7 don't. */
+/** The cell could also be a comma-separated list of whole numbers. 3,7 could be, but 3,07 and -3,7 could not. */
 export const LIST = 128;
-/** Such a list, whose items all have three digits if there are several. In 12,345 the short one speaks for thousands. */
+/**
+ * The cell could be a list, and if it has several items they have three digits each. 12,345 does not qualify: its short
+ * first item suggests a thousands separator.
+ */
 export const EVEN_LIST = 256;
-/** Has a comma with so many digits after it. */
+/** The cell has a comma followed by exactly one digit, or by exactly two. */
 export const [ONE_DECIMAL, TWO_DECIMALS] = [512, 1024];
-/** Those of a null, which stands in any column. */
+/** The flags of a null, which fits any column. */
 export const ALL = 2047;
 
 const WHOLE = POINT | COMMA | UNMARKED | NO_COMMA | LIST | EVEN_LIST;
 const [MINUS, DOT, ZERO, NINE] = [45, 46, 48, 57];
-/** A double holds any 15 digits, and 17 are what it takes to write one. */
+/** A double can hold any number of 15 digits, and writing a double can take up to 17. */
 const [SAFE_DIGITS, DOUBLE_DIGITS] = [15, 17];
 
-/** The spaces are the unbreakable ones that spreadsheets group with. With a plain one it may be a telephone number. */
+/**
+ * The thousands separators besides point and comma. The spaces are the non-breaking ones that spreadsheets use. Digits
+ * with an ordinary space may be a telephone number.
+ */
 const GROUPING = "\u00a0\u202f'’";
 export const NUMERALS = {
   '.': new RegExp(`^([-+−]?)(\\d*|[1-9]\\d{0,2}([,${GROUPING}])\\d{3}(?:\\3\\d{3})*)(?:\\.(\\d*))?([eE][-+]?\\d+)?$`),
@@ -33,7 +40,7 @@ export const NUMERALS = {
 };
 export const NOT_FINITE = /^(NaN|-?Infinity)$/;
 
-/** The common numbers are told without a copy. */
+/** Returns the flags of a cell. Ordinary numbers are recognised without copying the text. */
 export function kindsOf(text: string, start: number, end: number): number {
   if (start === end) return ALL;
   const first = text.charCodeAt(start) === MINUS ? start + 1 : start;
@@ -72,19 +79,19 @@ function commaKinds(cell: string): number {
   );
 }
 
-/** Whether programs or people often write it for a missing value. */
+/** Whether the cell is a common way of writing a missing value, such as `NA`. */
 export function isMissingMark(cell: string): boolean {
   return /^\s*(#?N\/?A|n\.a\.|<NA>|null|nil|none|nan|missing|\\N|-+|\.+|\?)\s*$/i.test(cell);
 }
 
-/** Whether a number would say all that the text does. It would not for `007`, `+4420…`, `1.` or an id of 19 digits. */
+/** Whether converting the text to a number loses nothing. It would for `007`, `+4420…`, `1.` or an id of 19 digits. */
 function isExact(match: RegExpExecArray | null): boolean {
   if (!match) return false;
   const [, sign, grouped, , fraction, exponent] = match as (string | undefined)[];
   const whole = (grouped ?? '').replace(/\D/g, '');
   if (fraction === '' || whole + (fraction ?? '') === '' || /^0\d/.test(whole)) return false;
   if (exponent !== undefined) {
-    // A code such as 12E3 or 4e21 is not how a program writes a number.
+    // Text such as 12E3 or 4e21 is probably a code, because programs don't write numbers that way.
     const value = Math.abs(Number(`${whole}.${fraction ?? 0}${exponent}`));
     return (fraction !== undefined || /[-+]/.test(exponent) || whole.length === 1) && value < Infinity;
   }

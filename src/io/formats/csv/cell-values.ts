@@ -1,4 +1,4 @@
-// Makes values of cells. Generated code calls these with a column's index, once for each cell.
+// Converts cells to values. Generated code calls these functions once for each cell, with the column's index.
 import type { DecimalMark } from '../../../plan/formats';
 import { parseInstant } from '../instants';
 import { NOT_FINITE, NUMERALS } from './cell-kinds';
@@ -7,7 +7,10 @@ import type { CsvScanner } from './scanner';
 const [MINUS, ZERO, NINE] = [45, 48, 57];
 const POWERS = Float64Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 
-/** Thrown for a cell that is not of its column's type. It has no stack, as a dirty file may throw millions. */
+/**
+ * Thrown for a cell that does not have its column's type. It has no stack trace, because a dirty file may cause
+ * millions.
+ */
 export class WrongCellType {
   constructor(readonly column: number) {}
 }
@@ -20,7 +23,10 @@ function parsed<T>(cells: CsvScanner, column: number, parse: (text: string) => T
   return value;
 }
 
-/** Plain digits for `Number` or `BigInt`. Thousands may be grouped only if the decimal mark is known. */
+/**
+ * Rewrites a number in the form that `Number` and `BigInt` accept. Thousands separators are allowed only if the decimal
+ * mark is known.
+ */
 function numeral(text: string, decimal: DecimalMark | undefined): string | undefined {
   const [, sign, whole, group, fraction, exponent = ''] = NUMERALS[decimal ?? '.'].exec(text) ?? [];
   if (!(whole || fraction) || (group && !decimal)) return undefined;
@@ -37,7 +43,10 @@ function anyNumber(cells: CsvScanner, column: number, decimal: DecimalMark | und
 export const CELL_VALUES = {
   string: (cells: CsvScanner, column: number): string | null => (cells.isNull(column) ? null : cells.cell(column)),
 
-  /** Up to 15 digits are summed here. Both sides of the division are then exact, so it rounds as `Number` does. */
+  /**
+   * Parses numbers of up to 15 digits directly. Both operands of the division are then exact, so the result is rounded
+   * as `Number` would round it.
+   */
   number(cells: CsvScanner, column: number, decimal: DecimalMark | undefined): number | null {
     const { text } = cells;
     const start = cells.starts[column];

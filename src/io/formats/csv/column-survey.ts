@@ -1,26 +1,32 @@
-// Gathers what the cells of one column, in one range, say of its type.
+// Collects evidence about one column's type from its cells in one file range.
 import { ALL, COMMA, isMissingMark, kindsOf, NO_COMMA, POINT, UNMARKED } from './cell-kinds';
 import type { CsvScanner } from './scanner';
 
-/** A column is known to be text at its first word. It is followed for a few more, to tell whether numbers outweigh them. */
+/**
+ * One non-numeric cell (a word) makes a column text. The survey goes on up to this many, to tell whether the column is
+ * mostly numbers.
+ */
 const MAX_WORDS = 50;
 
 export interface ColumnSurvey {
-  /** The ways in which all its cells can be read. */
+  /** The flags that all the cells share. See cell-kinds.ts. */
   kinds: number;
-  /** A cell that is another number with a decimal comma than with a point. */
+  /** A cell whose value depends on whether the decimal mark is a comma or a point. */
   ambiguous: string | undefined;
   /** The first cell that has a comma and may be a number. */
   withComma: string | undefined;
-  /** How many cells were numbers and how many words, for as long as it was followed, and the first word. */
+  /** How many of the surveyed cells were numbers and how many were words, and the first word. */
   numbers: number;
   words: number;
   firstWord: string | undefined;
-  /** The first cell such as `NA`. Those are not counted as words, as numbers may be few among them. */
+  /**
+   * The first missing-value mark, such as `NA`. These don't count as words, because a numeric column may consist mostly
+   * of them.
+   */
   missingMark: string | undefined;
 }
 
-/** Without `inferType` it is text from the start, and its cells are not looked at. */
+/** Without `inferType`, the column is text from the start and its cells are not examined. */
 export function startSurvey(inferType: boolean): ColumnSurvey {
   const [kinds, words] = inferType ? [ALL, 0] : [0, MAX_WORDS];
   return {
@@ -50,7 +56,7 @@ export function surveyRecord(cells: CsvScanner, columns: readonly ColumnSurvey[]
   }
 }
 
-/** Of a column that is text: whether this cell has nothing more to tell. */
+/** For a column that is known to be text: whether this cell can be skipped, because it adds no evidence. */
 function isSettled({ words, missingMark }: ColumnSurvey, { text, starts, ends }: CsvScanner, index: number): boolean {
   if (words >= MAX_WORDS) return true;
   return missingMark?.length === ends[index] - starts[index] && text.startsWith(missingMark, starts[index]);

@@ -1,4 +1,4 @@
-// Gives each column of a CSV source one type from the surveys of its ranges, and warns of what was only a guess.
+// Chooses a type for each column of a CSV source from the surveys of its ranges, and warns about any guesses.
 import { ChertError } from '../../../core/errors';
 import { createLogger } from '../../../core/log';
 import { preview } from '../../../core/preview';
@@ -7,8 +7,8 @@ import { nameOf, shown } from '../../paths';
 import { ALL, BOOLEAN, COMMA, DATE, EMPTY, LIST, POINT } from './cell-kinds';
 import {
   type Example,
-  type Habits,
-  habitsOf,
+  type NumberConventions,
+  conventionsOf,
   keepsCommas,
   markOf,
   type NumberEvidence,
@@ -17,12 +17,12 @@ import {
 import type { Surveyed } from './survey';
 
 const log = createLogger('read');
-/** A number with a currency or a percent sign, or in an accountant's brackets. */
+/** A number with a currency or percent sign, or in brackets as accountants write negatives. */
 const AMOUNT = /^\s*(-?\p{Sc}\s?-?\d[\d.,]*|-?\d[\d.,]*\s?[\p{Sc}%]|\(\d[\d.,]*\))\s*$/u;
 /** How Chert and Spark name the files that they write. */
 const PART_NAME = /^part-\d{5,}(-[^/]*)?\.csv/;
 
-export interface TypeWishes {
+export interface TypeOptions {
   readonly schema: ReadonlyMap<string, CellType>;
   readonly decimal: DecimalMark | undefined;
 }
@@ -31,7 +31,7 @@ interface Evidence extends NumberEvidence {
   kinds: number;
   unnamed: boolean;
   /** How many more numbers than words were seen. */
-  lead: number;
+  numericSurplus: number;
   word?: Example;
   missingMark?: Example;
   ambiguous?: Example;
@@ -39,7 +39,7 @@ interface Evidence extends NumberEvidence {
   readonly commaFiles: Set<string>;
 }
 
-export function decideColumns(surveyed: readonly Surveyed[], { schema, decimal }: TypeWishes): Map<string, CsvColumn> {
+export function decideColumns(surveyed: readonly Surveyed[], { schema, decimal }: TypeOptions): Map<string, CsvColumn> {
   const tables = surveyed.filter(({ survey }) => survey.names.length > 0);
   const evidence = evidenceIn(tables);
   checkSameColumns(tables, (name) => !isAbsent(evidence.get(name) as Evidence));
@@ -47,10 +47,10 @@ export function decideColumns(surveyed: readonly Surveyed[], { schema, decimal }
   warnOfGuesses(tables);
   const numeric = [...evidence].flatMap(([name, seen]) => {
     const type = schema.get(name);
-    // A column that is declared to be numbers holds no lists.
+    // A column that the schema declares as numeric can't hold lists.
     return type === undefined ? seen : type === 'number' ? { ...seen, kinds: seen.kinds & ~LIST } : [];
   });
-  const habits = habitsOf(numeric, {
+  const conventions = conventionsOf(numeric, {
     given: decimal,
     delimiters: new Set(tables.map(({ survey }) => survey.delimiter)),
     fromEngine: tables.every(({ range }) => PART_NAME.test(nameOf(range.path))),
@@ -58,9 +58,9 @@ export function decideColumns(surveyed: readonly Surveyed[], { schema, decimal }
   const columns = declaredColumns({ schema, decimal });
   for (const [name, seen] of evidence) {
     const type = schema.get(name);
-    if (type === undefined) columns.set(name, inferred(name, seen, habits));
+    if (type === undefined) columns.set(name, inferred(name, seen, conventions));
     else if (type === 'number' || type === 'bigint')
-      columns.set(name, { type, decimal: markOf(name, seen, habits) ?? usualMark(habits) });
+      columns.set(name, { type, decimal: markOf(name, seen, conventions) ?? usualMark(conventions) });
   }
   return columns;
 }
@@ -70,10 +70,10 @@ function evidenceIn(tables: readonly Surveyed[]): Map<string, Evidence> {
   for (const { range, survey } of tables) {
     const example = (cell: string | undefined): Example | undefined => (cell ? { path: range.path, cell } : undefined);
     for (const [index, name] of survey.names.entries()) {
-      const seen = evidence.get(name) ?? { kinds: ALL, unnamed: false, lead: 0, commaFiles: new Set() };
+      const seen = evidence.get(name) ?? { kinds: ALL, unnamed: false, numericSurplus: 0, commaFiles: new Set() };
       const column = survey.columns[index];
       seen.kinds &= column.kinds;
-      seen.lead += column.numbers - column.words;
+      seen.numericSurplus += column.numbers - column.words;
       seen.unnamed ||= survey.unnamed.includes(index);
       seen.ambiguous ??= example(column.ambiguous);
       seen.withComma ??= example(column.withComma);
@@ -86,21 +86,21 @@ function evidenceIn(tables: readonly Surveyed[]): Map<string, Evidence> {
   return evidence;
 }
 
-export function declaredColumns({ schema, decimal }: TypeWishes): Map<string, CsvColumn> {
+export function declaredColumns({ schema, decimal }: TypeOptions): Map<string, CsvColumn> {
   return new Map([...schema].map(([name, type]) => [name, { type, decimal }]));
 }
 
-/** As a delimiter at the end of each row makes. */
+/** Whether a column is unnamed and empty, which is what a delimiter at the end of every row produces. */
 const isAbsent = ({ kinds, unnamed }: Evidence): boolean => (kinds & EMPTY) !== 0 && unnamed;
 
-function inferred(name: string, seen: Evidence, habits: Habits): CsvColumn {
+function inferred(name: string, seen: Evidence, conventions: NumberConventions): CsvColumn {
   const { kinds } = seen;
   if (isAbsent(seen)) return { type: 'absent' };
   if (kinds & BOOLEAN) return { type: kinds & DATE ? 'string' : 'boolean' };
   if (kinds & DATE) return { type: 'date' };
-  const decimal = keepsCommas(seen, habits) ? undefined : markOf(name, seen, habits);
+  const decimal = keepsCommas(seen, conventions) ? undefined : markOf(name, seen, conventions);
   if (decimal) return { type: 'number', decimal };
-  if (kinds & (POINT | COMMA) && !habits.given) warnOfCommas(name, seen);
+  if (kinds & (POINT | COMMA) && !conventions.given) warnOfCommas(name, seen);
   else warnOfStrayText(name, seen);
   return { type: 'string' };
 }
@@ -120,12 +120,15 @@ function warnOfCommas(name: string, { kinds, withComma }: Evidence): void {
   );
 }
 
-/** Adding up such a column would join strings. One that is text for the sake of `007` or a long id is meant to be. */
-function warnOfStrayText(name: string, { lead, word, missingMark }: Evidence): void {
+/**
+ * Warns about a mostly numeric column that is read as text, because adding its values would concatenate strings. There
+ * is no warning if the cause is `007` or a long id, which are meant to be text.
+ */
+function warnOfStrayText(name: string, { numericSurplus, word, missingMark }: Evidence): void {
   const example = word ?? missingMark;
   if (!example || /^[-+]?\d+$/.test(example.cell)) return;
   const isAmount = AMOUNT.test(example.cell);
-  if (lead <= 0 && !isAmount) return;
+  if (numericSurplus <= 0 && !isAmount) return;
   const remedy = isAmount
     ? 'Convert it in a map.'
     : 'Name that in { nullValue } if it marks a missing value, pass { skipLines } if it is part of the header, or convert it in a map.';
@@ -150,7 +153,7 @@ function checkSameColumns([first, ...rest]: readonly Surveyed[], counts: (name: 
   );
 }
 
-/** A first row that several files share is a header. */
+/** Throws if the first row may be data. If several files start with the same row, it is certainly a header. */
 function checkHeaderIsCertain(tables: readonly Surveyed[]): void {
   const [first] = tables;
   if (!first?.survey.headerInDoubt || tables.some(({ range }) => range.path !== first.range.path)) return;
@@ -161,7 +164,7 @@ function checkHeaderIsCertain(tables: readonly Surveyed[]): void {
   );
 }
 
-/** Of each kind, the first. */
+/** Logs one warning for each kind of guess, about the first range in which it was made. */
 function warnOfGuesses(tables: readonly Surveyed[]): void {
   const titled = tables.find(({ survey }) => survey.titleLines > 0);
   if (titled) {
@@ -176,10 +179,10 @@ function warnOfGuesses(tables: readonly Surveyed[]): void {
       `${shown(narrow.range.path)} is read as one column, as its first line has no ${delimiter}. If that line is a title, pass { delimiter: ${delimiter} }. To keep the one column without this warning, pass { skipLines: 0 }.`,
     );
   }
-  const place = tables.find(({ survey }) => survey.swallowedAt !== undefined)?.survey.swallowedAt;
-  if (place !== undefined) {
+  const location = tables.find(({ survey }) => survey.swallowedAt !== undefined)?.survey.swallowedAt;
+  if (location !== undefined) {
     log.warn(
-      `${place}: a quoted cell runs over several lines that each look like a record, and they are read as one. If quotes are plain text in this file, pass { quote: '' }.`,
+      `${location}: a quoted cell runs over several lines that each look like a record, and they are read as one. If quotes are plain text in this file, pass { quote: '' }.`,
     );
   }
 }

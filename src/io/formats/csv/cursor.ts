@@ -1,9 +1,12 @@
-// Steps through the CSV records that start in one part of a file. The last of them may run on past its end.
+// Steps through the CSV records that start in one range of a file. The last record may continue past the range's end.
 import { MIB } from '../../../core/settings/values';
-import { countBreaks, placeIn, positionAfter, type TextReader } from '../text/text-reader';
+import { countBreaks, describeLocation, positionAfter, type TextReader } from '../text/text-reader';
 import { CsvScanner, MAX_CELLS, type Outcome, type Punctuation } from './scanner';
 
-/** Of a record with line breaks. All this is held in search of a closing quote, which a broken file may never have. */
+/**
+ * The limit on a record with line breaks. This much text is buffered while looking for a closing quote, which a broken
+ * file may never have.
+ */
 const MAX_MULTILINE_BYTES = 16 * MIB;
 const LF = 10;
 
@@ -13,21 +16,24 @@ export interface CsvFormat extends Punctuation {
 
 export class CsvCursor {
   readonly scanner: CsvScanner;
-  /** Of the current record. Unless it is `record`, the scanner's cells mean nothing. */
+  /** The outcome of scanning the current record. The scanner's cells are valid only if it is `record`. */
   outcome: Outcome = 'record';
-  private readonly reach: number;
+  private readonly limit: number;
   private recordStart = 0;
-  /** The scanner's text starts this many lines after this position. */
+  /** Where the scanner's text starts in the file: `lines` lines after byte `position`. */
   private origin = { position: 0, lines: 0 };
-  /** Set once the text reaches beyond the part: where the part ends, in the text and in the file. */
-  private seam: { index: number; readonly position: number } | undefined;
+  /**
+   * Set once the text extends beyond the range. It holds the end of the range, as an index in the text and a position
+   * in the file.
+   */
+  private rangeEnd: { index: number; readonly position: number } | undefined;
 
   constructor(
     private readonly reader: TextReader,
     private readonly format: CsvFormat,
   ) {
     this.scanner = new CsvScanner(format);
-    this.reach = Math.min(MAX_MULTILINE_BYTES, reader.sizes.maxRecordBytes);
+    this.limit = Math.min(MAX_MULTILINE_BYTES, reader.sizes.maxRecordBytes);
   }
 
   /** Whether the current record is the last of a block of text. */
@@ -35,21 +41,24 @@ export class CsvCursor {
     return this.scanner.at >= this.scanner.text.length;
   }
 
-  /** Passes over empty rows and comments. After a fault in the quotes, it goes on from the record's second line. */
+  /**
+   * Moves to the next record, skipping empty rows and comments. After a quoting error, it resumes at the record's
+   * second line.
+   */
   next(): boolean {
     const { scanner } = this;
     for (;;) {
-      if (this.seam ? scanner.at >= this.seam.index : this.endsBlock && !this.load()) return false;
+      if (this.rangeEnd ? scanner.at >= this.rangeEnd.index : this.endsBlock && !this.load()) return false;
       if (scanner.skipComment()) continue;
       this.recordStart = scanner.at;
       scanner.lastQuoted = -1;
       this.outcome = scanner.scan();
-      if (this.outcome !== 'record' || !this.format.multiline) this.settle();
+      if (this.outcome !== 'record' || !this.format.multiline) this.completeOrSkip();
       if (this.outcome !== 'record' || !scanner.isBlank()) return true;
     }
   }
 
-  /** The current record as the file has it, with its line break. */
+  /** The current record's original text, with its line break. */
   source(): string {
     return this.scanner.text.slice(this.recordStart, this.scanner.at);
   }
@@ -62,20 +71,20 @@ export class CsvCursor {
     return end < at - 1;
   }
 
-  /** Where the first record after this part starts, once `next` has given `false`. */
+  /** Where the first record after this range starts. Call it only after `next` has returned `false`. */
   endPosition(): number {
-    const { seam, scanner, reader } = this;
-    if (!seam) return reader.position;
-    return positionAfter(reader.content, seam.position, countBreaks(scanner.text, seam.index, scanner.at));
+    const { rangeEnd, scanner, reader } = this;
+    if (!rangeEnd) return reader.position;
+    return positionAfter(reader.content, rangeEnd.position, countBreaks(scanner.text, rangeEnd.index, scanner.at));
   }
 
   /** The file and line of the current record. */
-  place(): string {
+  location(): string {
     const { position, lines } = this.origin;
-    return placeIn(this.reader.content, position, lines + countBreaks(this.scanner.text, 0, this.recordStart));
+    return describeLocation(this.reader.content, position, lines + countBreaks(this.scanner.text, 0, this.recordStart));
   }
 
-  /** What is wrong with a current record whose outcome is not `record`. */
+  /** Describes what is wrong with the current record, if its outcome is not `record`. */
   fault(): string {
     if (this.outcome === 'wide') return `the record has more than ${MAX_CELLS} cells. Check the delimiter.`;
     const start = this.scanner.text.slice(this.recordStart, this.recordStart + 10_000);
@@ -87,8 +96,8 @@ export class CsvCursor {
       ? `If ${other}.`
       : "If quotes are plain text in this file, pass { quote: '' }.";
     if (this.outcome === 'stray') return `text follows a closing quote, or a quote is never closed. ${remedy}`;
-    const reach = this.format.multiline ? `${this.reach / MIB} MB` : 'its line, and multiline is false';
-    return `a quote is not closed within ${reach}. ${remedy}`;
+    const limit = this.format.multiline ? `${this.limit / MIB} MB` : 'its line, and multiline is false';
+    return `a quote is not closed within ${limit}. ${remedy}`;
   }
 
   private load(): boolean {
@@ -101,8 +110,8 @@ export class CsvCursor {
     return true;
   }
 
-  /** Finishes a record that the text held only part of, or else gives it up. */
-  private settle(): void {
+  /** Reads more text to complete a record that is cut off. If the record is still malformed, skips its first line. */
+  private completeOrSkip(): void {
     const { scanner } = this;
     if (this.format.multiline) while (this.outcome === 'open' && this.extend()) this.outcome = scanner.scan();
     else if (this.outcome === 'record' && countBreaks(scanner.text, this.recordStart, scanner.at) > 1)
@@ -112,18 +121,18 @@ export class CsvCursor {
     scanner.skipLine();
   }
 
-  /** At least doubles the text of the record, so that scanning it again and again takes linear time. */
+  /** Reads more text. It at least doubles the record's text, so that rescanning takes linear time overall. */
   private extend(): boolean {
     const { scanner, reader, recordStart } = this;
     let text = scanner.text.slice(recordStart);
     const had = text.length;
-    if (had > this.reach) return false;
+    if (had > this.limit) return false;
     this.origin.lines += countBreaks(scanner.text, 0, recordStart);
-    if (this.seam) this.seam.index -= recordStart;
-    while (text.length < Math.min(2 * had, this.reach + 1)) {
-      let block = this.seam ? undefined : reader.next();
+    if (this.rangeEnd) this.rangeEnd.index -= recordStart;
+    while (text.length < Math.min(2 * had, this.limit + 1)) {
+      let block = this.rangeEnd ? undefined : reader.next();
       if (block === undefined) {
-        this.seam ??= { index: text.length, position: reader.position };
+        this.rangeEnd ??= { index: text.length, position: reader.position };
         block = reader.nextBeyond();
       }
       if (block === undefined) break;

@@ -1,4 +1,4 @@
-// Finds how one CSV file is written from its first lines: its delimiter, its escapes, and where its header is.
+// Detects a CSV file's dialect from its first lines: its delimiter, its escapes, and where its header is.
 import { ChertError } from '../../../core/errors';
 import type { CsvSyntax } from '../../../plan/formats';
 import { nameOf } from '../../paths';
@@ -8,7 +8,7 @@ import { type CsvFormat, terminated } from './cursor';
 import { hasProvenHeader, isHeader, looksLikeData, namesOf, type Row, TYPED } from './header';
 import { bestTrial, SAMPLE_BYTES, type Trial } from './trials';
 
-/** Rows may be so long that the sample needs more bytes to show a few. */
+/** If rows are very long, the sample grows until it has this many lines or this many bytes. */
 const [MIN_SAMPLE_LINES, MAX_SAMPLE_BYTES] = [8, 1 << 22];
 /** How Spark names the files of a DataFrame. By default they have no header, and escape with a backslash. */
 const SPARK_NAME = /^part-\d+-.*[-.]c\d{3}\.csv/;
@@ -18,15 +18,15 @@ export interface Dialect extends CsvFormat {
   readonly names: readonly string[];
   /** The indexes of the columns whose header is empty. */
   readonly unnamed: readonly number[];
-  /** The fewest cells that a record may have. The columns that it lacks are null. */
+  /** The fewest cells that a record may have. Missing cells are read as null. */
   readonly minCells: number;
-  /** Where the records start. */
+  /** The byte position of the first record. */
   readonly dataStart: number;
-  /** The lines above the header that were taken for a title. */
+  /** The number of lines above the header that were treated as a title. */
   readonly titleLines: number;
-  /** Set if the file was taken for one column, though this delimiter splits the rows below its header. */
+  /** Set if the file was read as one column, although this delimiter splits the rows below its header. */
   readonly doubtedDelimiter: string | undefined;
-  /** Set if Spark wrote the file, and its first row reads as well as a record as it does as the header it was taken for. */
+  /** Set if Spark wrote the file, and its first row was used as the header but could equally be a record. */
   readonly headerInDoubt: boolean;
 }
 
@@ -35,7 +35,7 @@ export function detectDialect(content: Content, given: CsvSyntax): Dialect {
   const skipped = positionAfter(content, 0, given.skipLines ?? 0);
   const top = given.comment === undefined ? skipped : afterComments(content, skipped, given.comment);
   const sample = sampleOf(content, top);
-  // Excel reads such a first line, so programs that export for it write one.
+  // Programs that export for Excel may name the delimiter in a first line such as `sep=;`.
   const [hint = '', hinted] = /^"?sep=(.)"?(?:\r\n?|\n)/i.exec(sample) ?? [];
   const syntax = { ...given, delimiter: given.delimiter ?? hinted };
   const fromSpark = SPARK_NAME.test(nameOf(path));
@@ -43,7 +43,7 @@ export function detectDialect(content: Content, given: CsvSyntax): Dialect {
   const below = mayHaveNotes ? trialBelowNotes(path, sample.slice(hint.length), syntax) : undefined;
   const notes = below?.notes ?? '';
   const text = sample.slice(hint.length + notes.length);
-  const { layout, rows: all, titles, doubted } = below?.trial ?? bestTrial(path, text, syntax, fromSpark);
+  const { format, rows: all, titles, doubted } = below?.trial ?? bestTrial(path, text, syntax, fromSpark);
   const rows = all.slice(titles);
   const first = rows.at(0);
   const hasHeader = syntax.header ?? (first !== undefined && isHeader(path, rows, fromSpark));
@@ -52,11 +52,11 @@ export function detectDialect(content: Content, given: CsvSyntax): Dialect {
 
   const header = hasHeader ? (first?.cells ?? []) : undefined;
   const names = header ? namesOf(header) : numberedNames(rows, syntax);
-  // A delimiter at the end of the header makes a column that the records need not have.
+  // A delimiter at the end of the header adds an unnamed column, which records may omit.
   const required = header ? header.findLastIndex((cell) => cell.trim() !== '') + 1 : names.length;
   const headerEnd = hint.length + notes.length + (header && first ? first.end : 0);
   return {
-    ...layout,
+    ...format,
     names,
     unnamed: header?.flatMap((cell, index) => (cell.trim() === '' ? index : [])) ?? [],
     minCells: syntax.shortRows === 'null' ? 1 : required,
@@ -68,7 +68,9 @@ export function detectDialect(content: Content, given: CsvSyntax): Dialect {
   };
 }
 
-/** For a file without a header. Where rows may be short, the first may be one of them. */
+/**
+ * The column names for a file without a header. If short rows are allowed, the widest row decides how many there are.
+ */
 function numberedNames(rows: readonly Row[], { names, shortRows }: CsvSyntax): readonly string[] {
   if (rows.length === 0) return [];
   const counted = shortRows === 'null' ? rows : rows.slice(0, 1);
@@ -92,7 +94,7 @@ function sampleOf(content: Content, start: number): string {
   }
 }
 
-/** Lines of `#` above the header are a title, if the row after them is surely the header. */
+/** Treats leading lines that start with `#` as a title, provided that the row after them is certainly a header. */
 function trialBelowNotes(path: string, text: string, syntax: CsvSyntax): { trial: Trial; notes: string } | undefined {
   const [notes] = /^\s*(#.*(\r\n?|\n)\s*?)+(?=[^#\s])/.exec(text) ?? [];
   if (notes === undefined) return undefined;
@@ -100,13 +102,13 @@ function trialBelowNotes(path: string, text: string, syntax: CsvSyntax): { trial
     const trial = bestTrial(path, text.slice(notes.length), syntax, false);
     const rows = trial.rows.slice(trial.titles);
     // One line such as `#id,name` or `# x,y` is the header itself.
-    const cells = notes.trim().split(trial.layout.delimiter);
+    const cells = notes.trim().split(trial.format.delimiter);
     const isNames =
       cells.length === trial.width &&
       (/^#[^\s#].*$/.test(notes.trim()) || cells.every((cell) => /^#? *\S*$/.test(cell)));
     return !isNames && hasProvenHeader(rows) ? { trial, notes } : undefined;
   } catch {
-    return undefined; // The lines are tried as they stand, which tells of any fault.
+    return undefined; // The caller then parses all the lines, which reports any error.
   }
 }
 

@@ -1,11 +1,11 @@
-// Tells a title, a header and a record apart in the first rows of a CSV file, and names its columns.
+// Distinguishes titles, the header and records in the first rows of a CSV file, and names the file's columns.
 import { ChertError } from '../../../core/errors';
 import { BOOLEAN, COMMA, DATE, isMissingMark, kindsOf, POINT } from './cell-kinds';
 
 export const MAX_TITLE_ROWS = 20;
 export const TYPED = POINT | COMMA | BOOLEAN | DATE;
 const YEAR = /^\s*(19|20)\d\d\s*$/;
-/** Text of these forms is a value and not a name, if the rest of its column has the same form. */
+/** A cell of one of these forms is a value rather than a column name, if the cells below it have the same form. */
 const FORMS = [
   /^\d{4}[-/.]\d\d?([-/.]\d\d?([T ]\d\d?:\d\d.*)?)?$/,
   /^\d\d?[-/. ](\d\d?|\p{L}{3})[-/. ]\d\d(\d\d)?( \d\d?:\d\d.*)?$/u,
@@ -20,7 +20,7 @@ const FORMS = [
 
 export interface Row {
   readonly cells: readonly string[];
-  /** Its bounds in the sample. */
+  /** The row's start and end in the sample. */
   readonly start: number;
   readonly end: number;
 }
@@ -31,7 +31,10 @@ export interface Rows {
   readonly width: number;
 }
 
-/** A title is a row with text in its first cell alone, or rows of another width that a blank line sets off. */
+/**
+ * Counts the title rows above the header. A title is a row with text only in its first cell, or a group of rows of
+ * another width followed by a blank line.
+ */
 export function countTitles({ rows, width }: Rows, mayBeShort: boolean): number {
   const isTitle = ({ cells }: Row): boolean => cells.slice(1).every((cell) => cell.trim() === '');
   const top = rows.slice(0, MAX_TITLE_ROWS + 1);
@@ -39,13 +42,13 @@ export function countTitles({ rows, width }: Rows, mayBeShort: boolean): number 
   const afterTitles = top.findIndex((row) => !isTitle(row));
   if (first < 0) return 0;
   const isSetOff = first > 0 && rows[first - 1].end < rows[first].start;
-  // A header is wider than most rows if it ends with a delimiter, or if they are short.
+  // A header can be wider than most rows, if it ends with a delimiter or if they are short.
   const isWider = rows[afterTitles].cells.length > width;
   if (isSetOff && !(isWider && mayBeShort) && !looksLikeData(rows[first])) return first;
   return (afterTitles === first || isWider) && !looksLikeData(rows[afterTitles]) ? afterTitles : 0;
 }
 
-/** A year is a likely name for a column, and other numbers are not. */
+/** Whether a row has a number or a boolean in it. Years don't count, because they are common as column names. */
 export function looksLikeData({ cells }: Row, kinds = POINT | COMMA | BOOLEAN): boolean {
   return cells.some((cell) => cell.trim() !== '' && isOf(kinds, cell) && !YEAR.test(cell));
 }
@@ -57,7 +60,7 @@ function valuesBelow([, ...records]: readonly Row[], column: number): string[] {
   return records.map(({ cells }) => cells[column]?.trim() ?? '').filter(isPresent);
 }
 
-/** Whether the first row has a word above a column of numbers, dates or the like, which no record would. */
+/** Whether the first row has a word above a column of numbers, dates or similar values. A record would not. */
 export function hasProvenHeader(rows: readonly Row[]): boolean {
   const isValue = (cell: string): boolean => isOf(TYPED, cell) || FORMS.some((form) => form.test(cell));
   if (rows.length < 2 || looksLikeData(rows[0])) return false;
@@ -67,7 +70,10 @@ export function hasProvenHeader(rows: readonly Row[]): boolean {
   });
 }
 
-/** Whether the first row has a date, an address or the like above others of its kind. Above numbers, a date is a name. */
+/**
+ * Whether the first row has a date, an address or a similar value above others of the same form, and so is data. A date
+ * above numbers is a column name.
+ */
 function continuesBelow(rows: readonly Row[]): boolean {
   const { cells } = rows[0];
   const forms = cells.filter((cell) => YEAR.test(cell)).length === 1 && rows.length > 2 ? [...FORMS, YEAR] : FORMS;
@@ -79,7 +85,10 @@ function continuesBelow(rows: readonly Row[]): boolean {
   return cells.some(isContinued) && !hasProvenHeader(rows);
 }
 
-/** Of the first of `rows`, for a user who did not say. */
+/**
+ * Decides whether the first of `rows` is a header, when the user has not said. Throws if it looks like data, unless
+ * Spark wrote the file.
+ */
 export function isHeader(path: string, rows: readonly Row[], fromSpark: boolean): boolean {
   const [row] = rows;
   if (fromSpark) return !row.cells.includes('') && !looksLikeData(row, TYPED) && !continuesBelow(rows);
@@ -91,7 +100,7 @@ export function isHeader(path: string, rows: readonly Row[], fromSpark: boolean)
   );
 }
 
-/** A column without a name is called as in Spark, and one whose name is taken gets a number. */
+/** An unnamed column is called `_c0`, `_c1` and so on, as in Spark. A duplicate name gets a numeric suffix. */
 export function namesOf(cells: readonly string[]): string[] {
   const wanted = cells.map((cell, index) => cell.trim() || `_c${index}`);
   const [taken, given] = [new Set(wanted), new Set<string>()];

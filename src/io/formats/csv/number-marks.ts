@@ -13,12 +13,12 @@ export interface Example {
 export interface NumberEvidence {
   readonly kinds: number;
   readonly ambiguous?: Example;
-  /** The delimiters of the files in which it has cells with commas. */
+  /** The delimiters of the files in which this column has cells with commas. */
   readonly commaFiles: ReadonlySet<string>;
 }
 
-/** What the source as a whole says of its numbers. */
-export interface Habits {
+/** How the source as a whole writes its numbers. */
+export interface NumberConventions {
   readonly given: DecimalMark | undefined;
   /** Whether some column surely has decimal points, decimal commas, or commas between thousands. */
   readonly points: boolean;
@@ -30,12 +30,13 @@ export interface Habits {
 }
 
 const provesPoint = (kinds: number): boolean => (kinds & (POINT | COMMA)) === POINT;
-/** Points alone prove nothing: 192.168.100.200 is no number. */
+/** Only a column with a comma proves a decimal comma. Points alone prove nothing: 192.168.100.200 is not a number. */
 const needsComma = (kinds: number): boolean => (kinds & (POINT | COMMA | NO_COMMA)) === COMMA;
 
 /**
- * Whether the column could as well hold lists of whole numbers: 3,7 or 101,205. Semicolons are the delimiter where the
- * comma is the decimal mark. Between tabs or bars, the same count of decimals in every cell is evidence enough.
+ * Whether the column could equally hold lists of whole numbers, such as 3,7 or 101,205. A semicolon delimiter suggests
+ * numbers, because it is used where the comma is the decimal mark. With tabs or bars as the delimiter, so does the same
+ * number of decimals in every cell.
  */
 function looksLikeLists({ kinds, commaFiles }: NumberEvidence): boolean {
   if (kinds & NO_COMMA || !(kinds & LIST)) return false;
@@ -43,10 +44,10 @@ function looksLikeLists({ kinds, commaFiles }: NumberEvidence): boolean {
   return !commaFiles.has(';') && (commaFiles.has(',') || !(kinds & (ONE_DECIMAL | TWO_DECIMALS)));
 }
 
-export function habitsOf(
+export function conventionsOf(
   columns: readonly NumberEvidence[],
-  source: Omit<Habits, 'points' | 'commas' | 'thousands'>,
-): Habits {
+  source: Omit<NumberConventions, 'points' | 'commas' | 'thousands'>,
+): NumberConventions {
   const sure = columns.filter((column) => !looksLikeLists(column)).map(({ kinds }) => kinds);
   return {
     ...source,
@@ -56,27 +57,34 @@ export function habitsOf(
   };
 }
 
-/** Whether a column with commas stays text, as nothing shows that they belong to numbers. */
-export function keepsCommas(column: NumberEvidence, { given, commas, thousands, fromEngine }: Habits): boolean {
+/** Whether a column with commas stays text, because nothing shows that its commas are part of numbers. */
+export function keepsCommas(
+  column: NumberEvidence,
+  { given, commas, thousands, fromEngine }: NumberConventions,
+): boolean {
   const { kinds } = column;
   if (given || kinds & NO_COMMA || !(kinds & (POINT | COMMA))) return false;
   return fromEngine || (looksLikeLists(column) && !(kinds & COMMA && commas) && !(kinds & POINT && thousands));
 }
 
-export function usualMark({ given, points, commas }: Habits): DecimalMark | undefined {
+export function usualMark({ given, points, commas }: NumberConventions): DecimalMark | undefined {
   return given ?? (points === commas ? undefined : points ? '.' : ',');
 }
 
 /** The decimal mark with which all the cells are numbers, if there is one. */
-export function markOf(name: string, { kinds, ambiguous }: NumberEvidence, habits: Habits): DecimalMark | undefined {
-  const { given, points, delimiters } = habits;
+export function markOf(
+  name: string,
+  { kinds, ambiguous }: NumberEvidence,
+  conventions: NumberConventions,
+): DecimalMark | undefined {
+  const { given, points, delimiters } = conventions;
   if (given) return kinds & (given === '.' ? POINT : COMMA) ? given : undefined;
   if (provesPoint(kinds)) return '.';
-  // Beside decimal points, in a file of commas, "1,5" is a list.
-  if (needsComma(kinds)) return points && !habits.fromEngine && delimiters.has(',') ? undefined : ',';
+  // In a comma-delimited file that has decimal points elsewhere, "1,5" is a list.
+  if (needsComma(kinds)) return points && !conventions.fromEngine && delimiters.has(',') ? undefined : ',';
   if (!(kinds & POINT)) return undefined;
-  if (kinds & UNMARKED || !ambiguous) return usualMark(habits) ?? '.';
-  const mark = usualMark(habits) ?? (kinds & NO_COMMA && !delimiters.has(';') ? '.' : undefined);
+  if (kinds & UNMARKED || !ambiguous) return usualMark(conventions) ?? '.';
+  const mark = usualMark(conventions) ?? (kinds & NO_COMMA && !delimiters.has(';') ? '.' : undefined);
   if (mark) return mark;
   throw new ChertError(
     'BAD_INPUT',

@@ -1,4 +1,4 @@
-// Reads the records of part of a CSV file, or surveys them for the driver.
+// Reads the records in a range of a CSV file, or surveys the range so that the driver can infer the schema.
 import { ChertError } from '../../../core/errors';
 import { generate } from '../../../core/generate';
 import { preview } from '../../../core/preview';
@@ -18,16 +18,16 @@ import { SwallowedLines } from './swallowed-lines';
 const MAX_BATCH_RECORDS = 2048;
 const TEXT: CsvColumn = { type: 'string' };
 
-/** What one range holds, if its first line starts a record. */
+/** What a survey found in one range, assuming that the range's first line starts a record. */
 export interface RangeSurvey extends Pick<
   Dialect,
   'names' | 'unnamed' | 'delimiter' | 'titleLines' | 'doubtedDelimiter' | 'headerInDoubt'
 > {
-  /** Where its first line starts, and where the record after its last does. */
+  /** `from` is where the range's first line starts. `to` is where the first record of the next range starts. */
   readonly from: number;
   readonly to: number;
   readonly columns: readonly ColumnSurvey[];
-  /** Set if quoted cells hold what look like whole records: the place of the first. */
+  /** Set if quoted cells seem to contain whole records. It is the file and line of the first such cell. */
   readonly swallowedAt: string | undefined;
 }
 
@@ -43,7 +43,10 @@ function open(
   return { dialect, reader: new TextReader(content, Math.max(bounds[0], dialect.dataStart), bounds[1], sizes) };
 }
 
-/** Gives a short record its missing cells, if it may lack them. Extra cells do no harm if they are empty. */
+/**
+ * Whether a record has an acceptable number of cells. It pads a short record with nulls if that is allowed, and accepts
+ * extra cells if they are empty.
+ */
 function fitsColumns(cells: CsvScanner, { names, minCells }: Dialect): boolean {
   if (cells.count < minCells) return false;
   if (cells.count < names.length) cells.pad(names.length);
@@ -51,7 +54,7 @@ function fitsColumns(cells: CsvScanner, { names, minCells }: Dialect): boolean {
   return true;
 }
 
-/** The range must start between records, which the survey sees to. */
+/** The range must start at a record boundary, which the survey has ensured. */
 export function* readCsv(
   content: Content,
   range: FileRange,
@@ -69,7 +72,7 @@ export function* readCsv(
     const constants = [...(range.constants?.values() ?? [])];
     const cursor = new CsvCursor(reader, dialect);
     const { scanner } = cursor;
-    const reject = (why: () => string): void => malformed.note(() => `${cursor.place()}: ${why()}`);
+    const reject = (why: () => string): void => malformed.note(() => `${cursor.location()}: ${why()}`);
     let records: unknown[] = [];
     while (cursor.next()) {
       if (cursor.outcome !== 'record') reject(() => cursor.fault());
@@ -93,7 +96,10 @@ export function* readCsv(
   }
 }
 
-/** Malformed records are passed over, as they may only come of starting within quotes. `null` if another range has the file. */
+/**
+ * Malformed records are skipped, because they may only be the result of starting inside quotes. Returns `null` if the
+ * file can't be split and another range reads all of it.
+ */
 export function surveyCsv(
   content: Content,
   range: FileRange,
@@ -116,7 +122,7 @@ export function surveyCsv(
       surveyRecord(cursor.scanner, columns);
       swallowed.check(cursor);
     }
-    const found = { from, to: cursor.endPosition(), columns, swallowedAt: swallowed.place };
+    const found = { from, to: cursor.endPosition(), columns, swallowedAt: swallowed.location };
     return { names, unnamed, delimiter, titleLines, doubtedDelimiter, headerInDoubt, ...found };
   } finally {
     reader.close();

@@ -1,17 +1,17 @@
-// Finds the cells of one CSV record after another in a text, without copying any.
+// Scans CSV text one record at a time, and finds the bounds of each cell without copying it.
 
 const [LF, CR, SPACE, BACKSLASH] = [10, 13, 32, 92];
 export const MAX_CELLS = 100_000;
 
 export interface Punctuation {
   readonly delimiter: string;
-  /** Empty for none. */
+  /** An empty string turns quoting off. */
   readonly quote: string;
-  /** A doubled quote stands for one in either case. */
+  /** With either escape character, a doubled quote also stands for one quote. */
   readonly escape: '"' | '\\';
   readonly trim: boolean;
   readonly nullValues: readonly string[];
-  /** What a line that is to be passed over starts with. */
+  /** Lines that start with this text are skipped. */
   readonly comment?: string;
 }
 
@@ -22,14 +22,14 @@ export type Outcome = 'record' | 'open' | 'stray' | 'wide';
 const [BARE, QUOTED, ESCAPED] = [0, 1, 2];
 
 export class CsvScanner {
-  /** It must end with a line break, which spares the loops a check for its end. */
+  /** The text must end with a line break, so that the loops need not check for its end. */
   text = '';
-  /** Where the next record starts. Only a scan that gives a record moves it. */
+  /** Where the next record starts. A scan advances it only if the outcome is `record`. */
   at = 0;
   count = 0;
   /** Where the last quoted cell that was scanned starts. */
   lastQuoted = -1;
-  /** The bounds of each cell, within its quotes. A null is bare and empty. */
+  /** The bounds of each cell, excluding its quotes. A null is an unquoted, empty cell. */
   starts = new Int32Array(64);
   ends = new Int32Array(64);
   forms = new Uint8Array(64);
@@ -38,7 +38,7 @@ export class CsvScanner {
   private readonly backslash: number;
   private readonly escapes: RegExp;
   private readonly needsTidying: boolean;
-  /** Whether a cell of this record spelt a null out, so that the record is no empty row. */
+  /** Whether a cell of this record matched one of `nullValues`. If so, the record is not treated as an empty row. */
   private nulled = false;
 
   constructor(private readonly marks: Punctuation) {
@@ -83,7 +83,7 @@ export class CsvScanner {
     }
   }
 
-  /** Moves on to the next line, after a scan that gave no record. */
+  /** Skips to the next line. Use it after a scan that found a malformed record. */
   skipLine(): void {
     const lineBreak = /\r\n?|\n/g;
     lineBreak.lastIndex = this.at;
@@ -117,7 +117,7 @@ export class CsvScanner {
     return this.starts[index] === this.ends[index] && this.forms[index] === BARE;
   }
 
-  /** Whether it is a blank line, or a spreadsheet's empty row. */
+  /** Whether the record is a blank line, or a spreadsheet's empty row of delimiters. */
   isBlank(): boolean {
     for (let i = 0; i < this.count; i++) {
       if (this.forms[i] !== BARE) return false;
@@ -126,7 +126,7 @@ export class CsvScanner {
     return !this.nulled;
   }
 
-  /** Gives the index after the closing quote, or -1. */
+  /** Returns the index after the closing quote, or -1 if there is none. */
   private scanQuoted(cell: number, start: number): number {
     const { text, quote, backslash } = this;
     let form = QUOTED;

@@ -1,11 +1,12 @@
-// Puts the surveys of a CSV source's ranges together: where each range truly starts.
+// Combines the surveys of a CSV source's ranges, and finds the record boundary at which each range starts.
 //
-// A range can't know whether its first line is within quotes, so it assumes not. The range before it knows, and where
-// that proves the assumption wrong the range is surveyed again. Most files need one round, and few more than two.
+// A range can't know whether its first line is inside quotes, so it assumes not. The survey of the previous range shows
+// whether that was right. If it was not, the range is moved and surveyed again. Most files need one round, and few need
+// more than two.
 import type { FileRange, FileSplit } from '../../../plan/splits';
 import type { RangeSurvey } from './reader';
 
-/** Gives a survey for each range of the splits, in order. */
+/** Returns a survey for each range of the splits, in order. */
 export type Surveyor = (splits: readonly FileSplit[]) => Promise<(RangeSurvey | null)[]>;
 
 export interface Surveyed {
@@ -15,7 +16,7 @@ export interface Surveyed {
 
 interface Piece {
   readonly split: number;
-  /** Whether it follows the piece before in the same file. */
+  /** Whether this range follows the previous one in the same file. */
   readonly continues: boolean;
   range: FileRange;
   survey?: RangeSurvey | null;
@@ -41,14 +42,14 @@ export async function surveyRanges(
   return { splits: regrouped(pieces.filter(({ survey }) => survey)), surveyed };
 }
 
-/** Moves each range that did not start where the one before it ended, and gives those. */
+/** Corrects the start of each range that did not start where the previous one ended, and returns those ranges. */
 function misplaced(pieces: readonly Piece[]): Piece[] {
   let expected = 0;
   return pieces.filter((piece) => {
     const { survey, continues, range } = piece;
     if (!survey) return false;
     const start = expected;
-    // A range that one record spans entirely has nothing of its own.
+    // A range that lies entirely inside one record has no records of its own.
     expected = continues && start >= range.end ? start : survey.to;
     if (!continues || survey.from === start) return false;
     piece.range = { ...range, start };

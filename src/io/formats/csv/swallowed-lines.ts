@@ -1,9 +1,10 @@
-// Notices a stray quote that another one closes some lines on. That is valid CSV, but it makes one cell of whole records.
+// Detects a stray quote that another stray quote closes some lines later. That is valid CSV, but it turns whole records
+// into one cell.
 import { linesOf } from '../text/text-reader';
 import type { CsvCursor } from './cursor';
 import type { Dialect } from './dialect';
 
-/** So many records with line breaks show what such records are like in the file. */
+/** This many records with line breaks are enough to show what such records look like in the file. */
 const MAX_CHECKED = 100;
 
 export class SwallowedLines {
@@ -12,12 +13,15 @@ export class SwallowedLines {
   private first: string | undefined;
 
   constructor(private readonly dialect: Dialect) {
-    // With two columns, each line of any cell that has a comma in it looks like a record.
+    // Skip the check for narrow files: with two columns, any line of a cell that has one comma looks like a record.
     if (dialect.names.length < (dialect.delimiter === '\t' ? 2 : 3)) this.checked = MAX_CHECKED;
   }
 
-  /** The place of the first suspect, unless there are so many other cells with line breaks that it is likely one of them. */
-  get place(): string | undefined {
+  /**
+   * The file and line of the first suspect record. It is `undefined` if most records with line breaks look normal,
+   * because the suspects are then probably normal too.
+   */
+  get location(): string | undefined {
     return this.suspects * 2 >= this.checked ? this.first : undefined;
   }
 
@@ -27,6 +31,6 @@ export class SwallowedLines {
     const { delimiter, names } = this.dialect;
     if (!linesOf(cursor.source()).every((line) => line === '' || line.split(delimiter).length === names.length)) return;
     this.suspects++;
-    this.first ??= cursor.place();
+    this.first ??= cursor.location();
   }
 }

@@ -9,14 +9,14 @@ const DELIMITERS = [',', ';', '\t', '|'];
 export const SAMPLE_BYTES = 1 << 15;
 const MAX_SAMPLE_ROWS = 200;
 
-/** The sample as one choice of punctuation reads it. */
+/** The result of parsing the sample with one choice of delimiter and escape. */
 export interface Trial extends Rows {
-  readonly layout: CsvFormat;
-  /** The share of the rows that are well formed and of the commonest width. */
+  readonly format: CsvFormat;
+  /** The fraction of the rows that are well formed and have the commonest width. */
   readonly fit: number;
-  /** How many rows are a title above the header. */
+  /** The number of title rows above the header. */
   readonly titles: number;
-  /** Set if the first row would be a title if only there were better evidence for this delimiter. */
+  /** A delimiter that was rejected for lack of evidence. With it, the first row would be a title. */
   readonly doubted?: string;
 }
 
@@ -27,22 +27,24 @@ export function bestTrial(path: string, text: string, syntax: CsvSyntax, fromSpa
     return { ...trial, titles: mayHaveTitle ? countTitles(trial, syntax.shortRows === 'null') : 0 };
   });
   if (trials.length === 1) return trials[0];
-  // One that splits hardly any row is in the data, and one that is missing from the header is too.
+  // A character that splits hardly any rows, or that is missing from the header, is part of the data.
   const splitting = trials.filter(
     ({ width, rows }) => width > 1 && rows.slice(0, MAX_TITLE_ROWS).some((row) => row.cells.length === width),
   );
   const rivals = trials.filter(splitsFromTheTop);
   const credible = splitting.filter((trial) => isCredible(trial, rivals.length > 0));
-  const tabs = rivals.find(({ layout }) => layout.delimiter === '\t');
+  const tabs = rivals.find(({ format }) => format.delimiter === '\t');
   if (tabs && tabsPrevail(tabs, credible)) return tabs;
   if (credible.length > 0) return bestFitting(path, text, credible, fromSpark);
   const fallback = rivals[0] ?? trials.find(({ rows }) => (rows[0]?.cells.length ?? 0) > 1);
   if (fallback) return fallback;
   const doubted = splitting.find((trial) => mayHaveTitle && trial !== trials[0] && trial.fit >= 0.5);
-  return { ...trials[0], titles: 0, doubted: doubted?.layout.delimiter };
+  return { ...trials[0], titles: 0, doubted: doubted?.format.delimiter };
 }
 
-/** Text seldom holds a tab. So tabs in the header and in most rows decide, unless another delimiter is plainly better. */
+/**
+ * Text seldom contains tabs. So tabs in the header and in most rows win, unless another delimiter is clearly better.
+ */
 function tabsPrevail({ rows, titles }: Trial, others: readonly Trial[]): boolean {
   const columns = rows[0].cells.length;
   const isBetter = ({ fit, width }: Trial): boolean => fit === 1 && width > columns;
@@ -55,18 +57,22 @@ function splitsFromTheTop({ rows }: Trial): boolean {
   return rows.length > 1 && isSplit(rows[0]) && rows.slice(1).filter(isSplit).length * 2 > rows.length - 1;
 }
 
-/** A first line that lacks the delimiter is either a title, or the header of a file that has another delimiter or one column. */
+/**
+ * Whether a delimiter is plausible. If the first line lacks it, that line is either a title, or the header of a file
+ * that has another delimiter or only one column.
+ */
 function isCredible(trial: Trial, hasRival: boolean): boolean {
-  const { rows, titles, width, layout } = trial;
+  const { rows, titles, width, format } = trial;
   if (rows[0].cells.length > 1) return true;
   if (titles === 0) return false;
   if (rows[titles - 1].end < rows[titles].start || hasProvenHeader(rows.slice(titles))) return true;
   if (hasRival) return false;
-  // One column would have its commas in quotes, unless it is sentences. Bars and semicolons separate the items of lists.
-  if (layout.delimiter === ',') return !layout.trim;
-  if (layout.delimiter !== ';') return layout.delimiter === '\t';
+  // A one-column file would quote its commas, unless it holds sentences. Bars and semicolons often separate the items
+  // of lists.
+  if (format.delimiter === ',') return !format.trim;
+  if (format.delimiter !== ';') return format.delimiter === '\t';
   const [header, ...records] = rows.slice(titles).map(({ cells }) => cells);
-  // Lists differ in length, and their items come again in other rows.
+  // Lists, unlike the rows of a table, differ in length and repeat the first row's items in other rows.
   const isTable = records.every(
     (cells) => cells.length === width && !cells.some((cell) => cell !== '' && header.includes(cell)),
   );
@@ -76,22 +82,22 @@ function isCredible(trial: Trial, hasRival: boolean): boolean {
 function bestFitting(path: string, text: string, trials: readonly Trial[], fromSpark: boolean): Trial {
   const bestFit = Math.max(...trials.map(({ fit }) => fit));
   const tied = trials.filter(({ fit }) => fit === bestFit);
-  const having = (delimiter: string): Trial | undefined => tied.find(({ layout }) => layout.delimiter === delimiter);
+  const having = (delimiter: string): Trial | undefined => tied.find(({ format }) => format.delimiter === delimiter);
   const commasAreDecimal = tied.length === 2 && having(',') && !/(?<!\d),|,(?!\d)/.test(text);
   const chosen =
     tied.length === 1 ? tied[0] : commasAreDecimal ? tied[1] : (having('\t') ?? (fromSpark ? having(',') : undefined));
   if (chosen) return chosen;
-  const choices = tied.map(({ layout }) => `{ delimiter: '${layout.delimiter}' }`).join(' or ');
+  const choices = tied.map(({ format }) => `{ delimiter: '${format.delimiter}' }`).join(' or ');
   throw new ChertError(
     'BAD_INPUT',
     `${path} splits evenly at more than one character. Say which is its delimiter: ${choices}.`,
   );
 }
 
-/** With the escape that fits best. */
+/** Parses the sample with one delimiter, and with whichever escape character fits best. */
 function trialOf(text: string, syntax: CsvSyntax, delimiter: string, fromSpark: boolean): Trial {
   const escapes = syntax.escape ? [syntax.escape] : fromSpark ? (['\\', '"'] as const) : (['"', '\\'] as const);
-  // Spaces are padding if there is one after each delimiter of a first line.
+  // Trim spaces if every delimiter in the first line that has one is followed by a space.
   const [firstLine = ''] = text.split(/[\r\n]/, MAX_TITLE_ROWS).filter((line) => line.includes(delimiter));
   const [, ...laterCells] = firstLine.split(delimiter);
   const trim = syntax.trim ?? (firstLine !== '' && laterCells.every((cell) => cell.startsWith(' ')));
@@ -100,13 +106,13 @@ function trialOf(text: string, syntax: CsvSyntax, delimiter: string, fromSpark: 
     .reduce((best, other) => (other.fit > best.fit ? other : best));
 }
 
-function attempt(text: string, layout: CsvFormat): Trial {
-  const scanner = new CsvScanner({ ...layout, nullValues: [] });
+function attempt(text: string, format: CsvFormat): Trial {
+  const scanner = new CsvScanner({ ...format, nullValues: [] });
   scanner.text = text;
   const rows: Row[] = [];
   let faults = 0;
   const isFull = (): boolean => rows.length + faults >= MAX_SAMPLE_ROWS;
-  // Past the first rows, only those with a backslash have more to tell.
+  // After the first rows, continue only while an escaped quote lies ahead, because that is evidence about the escape.
   while (scanner.at < text.length && !(isFull() && !text.includes('\\"', scanner.at))) {
     if (scanner.skipComment()) continue;
     const start = scanner.at;
@@ -126,5 +132,5 @@ function attempt(text: string, layout: CsvFormat): Trial {
     (best, other) => (other[1] > best[1] || (other[1] === best[1] && other[0] > best[0]) ? other : best),
     [0, 0],
   );
-  return { layout, rows, width, fit: count / Math.max(1, rows.length + faults), titles: 0 };
+  return { format, rows, width, fit: count / Math.max(1, rows.length + faults), titles: 0 };
 }

@@ -1,4 +1,4 @@
-// Writes records as CSV that no spreadsheet takes for formulas.
+// Writes records as CSV. It can guard cells that a spreadsheet would run as formulas.
 import { type Batch, rowsOf } from '../../../codec/batch';
 import { kindOf } from '../../../codec/object-kind';
 import { ChertError } from '../../../core/errors';
@@ -10,15 +10,18 @@ import { type Encoded, type Encoder, fieldOf, type Fields, fieldsOf, inColumnOrd
 import { instantText } from '../instants';
 import { jsonText } from '../json/writer';
 
-/** Every usual delimiter is quoted, as a spreadsheet splits at the one of its country, whichever the file uses. */
+/**
+ * A cell with any common delimiter is quoted, because a spreadsheet splits at its locale's delimiter, whichever one the
+ * file uses.
+ */
 const NEEDS_QUOTES = /^$|[",;|\t\r\n]|^[\s\ufeff]|\s$/;
 const FORMULA = /^(?:[\t\r\n]|\s*[-=+@－＝＋＠])/;
 const NEGATIVE_NUMBER = /^-\d+(\.\d+)?([eE][-+]?\d+)?$/;
 
-/** Objects are written under a header, and arrays as they are. */
+/** Objects are written under a header. Arrays are written as they are. */
 export class CsvEncoder implements Encoder {
   private columns: Columns;
-  /** The columns of the file, once it is begun. */
+  /** The file's columns, which are fixed once writing has begun. */
   private written: string[] | undefined;
   private arrays: boolean | undefined;
   private guarded = 0;
@@ -75,7 +78,7 @@ export class CsvEncoder implements Encoder {
     const { delimiter } = this.format;
     let line = this.cell(values[0]);
     for (let i = 1; i < values.length; i++) line += delimiter + this.cell(values[i]);
-    // Readers pass over an empty row, so a record of nulls needs something in it.
+    // Readers skip an empty row, so a record of nulls starts with an empty quoted cell.
     return line.length === Math.max(0, values.length - 1) * delimiter.length ? `""${line}\n` : `${line}\n`;
   }
 

@@ -1,7 +1,10 @@
 // Parses JSON without rounding long integers, such as 64-bit ids, and with the bare NaN and Infinity that Python writes.
 import { randomUUID } from 'node:crypto';
 
-/** Looks for sixteen digits in a row by probing every sixteenth character. Those after a point are a fraction. */
+/**
+ * Looks for sixteen consecutive digits by probing every sixteenth character. Digits after a point or a quote don't
+ * count.
+ */
 export function mayHoldLongInteger(text: string): boolean {
   const isDigit = (index: number): boolean => (text.charCodeAt(index) ^ 48) < 10;
   for (let probe = 15; probe < text.length; probe += 16) {
@@ -15,13 +18,13 @@ export function mayHoldLongInteger(text: string): boolean {
   return false;
 }
 
-/** No string in a file starts so. */
+/** A random prefix, which no string in a file will have. */
 const MARK = randomUUID();
 
 /** An integer that a number can't hold exactly becomes a bigint. */
 export function parseExactly(text: string): unknown {
   let marked: string;
-  // Parsed as it stands first, so that a fault is told of in the file's own terms.
+  // Parse the original text first, so that an error message quotes the file's own text.
   try {
     const rounded: unknown = JSON.parse(text);
     if (!mayHoldLongInteger(text) || (marked = withMarks(text)) === text) return rounded;
@@ -34,7 +37,7 @@ export function parseExactly(text: string): unknown {
   });
 }
 
-/** Puts the numbers that `JSON.parse` would round or refuse into strings. */
+/** Wraps in marked strings the numbers that `JSON.parse` would round or reject. */
 function withMarks(text: string): string {
   let inString = false;
   return text.replace(/\\.|"|-?\d[\d.eE+-]*|NaN|-?Infinity/g, (token) => {

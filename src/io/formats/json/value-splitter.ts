@@ -1,18 +1,18 @@
-// Cuts a JSON document into the elements of its array, or into the values that follow one another, piece by piece.
+// Splits a JSON document into the elements of its array, or into its consecutive values. The text arrives in pieces.
 const [QUOTE, COMMA, OPEN_ARRAY, BACKSLASH, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [34, 44, 91, 92, 93, 123, 125];
 const [LF, CR, SPACE] = [10, 13, 32];
 
 export interface ValueText {
   readonly text: string;
-  /** The lines before it. */
+  /** The number of lines before the value. */
   readonly line: number;
 }
 
-/** It follows brackets and strings only. Whether a value is sound is for `JSON.parse` to say. */
+/** Tracks only brackets and strings. `JSON.parse` decides later whether each value is valid. */
 export class ValueSplitter {
-  /** The lines so far. */
+  /** The number of line breaks so far. */
   line = 0;
-  /** The start of a value that the pieces so far have not finished. */
+  /** The start of a value that continues in a later piece. */
   private held = '';
   private heldLine = 0;
   private inValue = false;
@@ -64,7 +64,7 @@ export class ValueSplitter {
     return values;
   }
 
-  /** For a character that is within no value's brackets. */
+  /** Whether a character outside any value's brackets separates two values. It also tracks the outermost array. */
   private separates(code: number): boolean {
     if (this.inArray) {
       this.inArray = code !== CLOSE_ARRAY;

@@ -1,4 +1,4 @@
-// Writes values as JSON, also those that `JSON.stringify` would refuse or empty.
+// Writes values as JSON, including those that `JSON.stringify` would reject or write as {}.
 import { types } from 'node:util';
 import { bytesOf, kindOf } from '../../../codec/object-kind';
 import { ChertError } from '../../../core/errors';
@@ -15,7 +15,7 @@ export function jsonText(value: unknown, depth = 0): string {
     case 'string':
       return JSON.stringify(value);
     case 'number':
-      // Larger ones get an exponent, or they would be read back as exact integers.
+      // Larger numbers are written with an exponent. Otherwise they would be read back as bigints.
       if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return String(value);
       return Number.isFinite(value) ? value.toExponential() : `"${value}"`;
     case 'bigint':

@@ -1,7 +1,7 @@
-// Puts nested values together again from the leaf columns that Parquet stores.
+// Reassembles nested values from the leaf columns that Parquet stores.
 //
 // Each entry of a leaf has two levels. Its definition level says how many of the optional and repeated fields above it
-// are there, and its repetition level says which of the repeated ones it continues.
+// are present. Its repetition level says which of the repeated fields it continues.
 import { hyparquet, type SchemaTree } from './hyparquet';
 import type { Page } from './pages';
 import { isPlaceholder } from './schema';
@@ -14,11 +14,11 @@ export interface Levels {
   readonly maxRepetition: number;
 }
 
-/** Gives a top-level column's values in runs. */
+/** Reads a top-level column's values in runs of consecutive rows. */
 export interface ColumnReader {
-  /** How many rows it can give in one run, which is at least one. */
+  /** How many rows the next run can have. It is at least one. */
   ready(): number;
-  /** The values, and the index among them of the first. */
+  /** Returns an array of values, and the index in it at which the run starts. */
   take(rows: number): [Values, number];
 }
 
@@ -67,7 +67,7 @@ class LeafCursor {
     return this.hasEntry() ? this.page.definitions[this.entry] : endedEarly();
   }
 
-  /** 0 at the end, as at the start of a row. */
+  /** At the end of the column this is 0, as it is at the start of a row. */
   get repetition(): number {
     return this.hasEntry() ? this.page.repetitions[this.entry] : 0;
   }
@@ -94,7 +94,7 @@ interface Assembler {
   readonly read: () => unknown;
 }
 
-/** Makes the assembler of one occurrence of a field that is there. */
+/** Builds the assembler for one occurrence of a field that is present. */
 type Content = (node: SchemaTree, levels: Levels, open: OpenLeaf) => Assembler;
 
 function below({ maxDefinition, maxRepetition }: Levels, { element }: SchemaTree): Levels {
@@ -104,7 +104,10 @@ function below({ maxDefinition, maxRepetition }: Levels, { element }: SchemaTree
   };
 }
 
-/** A field with its repetition: one occurrence, one or null, or an array. */
+/**
+ * The assembler for a field, which yields one value if it is required, a value or null if optional, and an array if
+ * repeated.
+ */
 function field(node: SchemaTree, above: Levels, open: OpenLeaf, inner: Content): Assembler {
   const levels = below(above, node);
   const one = inner(node, levels, open);
@@ -160,7 +163,10 @@ const tuple: Content = ({ children }, levels, open) => {
   return { leaves: parts.flatMap(({ leaves }) => leaves), read: () => parts.map(({ read }) => read()) };
 };
 
-/** Older writers leave out the group that wraps each element of a list. These are the format's rules for telling. */
+/**
+ * Whether a list's repeated field is the element itself. Older writers omit the group that wraps each element, and
+ * these are the format's rules for detecting that.
+ */
 export function isElement({ element, children }: SchemaTree, list: SchemaTree): boolean {
   const oldNames = ['array', `${list.element.name}_tuple`];
   return children.length !== 1 || children[0].element.repetition_type === 'REPEATED' || oldNames.includes(element.name);

@@ -1,7 +1,8 @@
-// Corrects the old dates of Spark 2, and of later Sparks in legacy mode, so that they read as they were written.
+// Corrects old dates written by Spark 2, or by a later Spark in legacy mode, so that they read as they were written.
 //
-// Those count days before 15 October 1582 in the Julian calendar, where a Date is always Gregorian. They also give a time
-// before 1900 the offset that the writer's zone has today, where a Date gives it the offset that the zone had then.
+// Those writers count days before 15 October 1582 in the Julian calendar, whereas a Date is always Gregorian. They also
+// give a time before 1900 the offset that the writer's zone has today, whereas a Date uses the zone's offset at that
+// time.
 
 export const MILLIS_PER_DAY = 86_400_000;
 const FIRST_GREGORIAN_DAY = -141_427;
@@ -11,10 +12,10 @@ export const LEGACY_END_MILLIS = Date.UTC(1900, 0, 1);
 const [JULIAN_START_DAY, CYCLE_DAYS] = [-719_470, 1461];
 
 export interface LegacyCalendar {
-  /** Whether dates and 64-bit timestamps use it. */
+  /** Whether dates and 64-bit timestamps use the legacy calendar. `int96` says the same of INT96 timestamps. */
   readonly dates: boolean;
   readonly int96: boolean;
-  /** The writer's. Spark 2 does not record it, and then it is taken as UTC. */
+  /** The writer's time zone. Spark 2 does not record it, so UTC is then assumed. */
   readonly zone: string | undefined;
 }
 
@@ -28,7 +29,9 @@ export function legacyCalendarOf(notes: ReadonlyMap<string, string>): LegacyCale
   };
 }
 
-/** The day that has the same year, month and day in the Gregorian calendar. Both are counted from 1970. */
+/**
+ * Converts a day in the legacy calendar to the Gregorian day with the same year, month and day. Both count from 1970.
+ */
 export function gregorianDay(day: number): number {
   if (day >= FIRST_GREGORIAN_DAY) return day;
   // Years that start in March have their leap day last.
@@ -37,13 +40,13 @@ export function gregorianDay(day: number): number {
   return new Date(0).setUTCFullYear(year, 2, 1 + dayOfYear) / MILLIS_PER_DAY;
 }
 
-/** Gives a function that says how many milliseconds to add to a time before `LEGACY_END_MILLIS`. */
+/** Returns a function that says how many milliseconds to add to a time before `LEGACY_END_MILLIS`. */
 export function legacyCorrection(zone = 'UTC'): (millis: number) => number {
   let offsetAt: ((millis: number) => number) | undefined;
   let standard = 0;
   let last = { millis: NaN, correction: 0 };
   return (millis) => {
-    // Most old times are one value that stands for "none", and asking for an offset is slow.
+    // Cache the last result: most old times are one placeholder value, and looking up an offset is slow.
     if (millis === last.millis) return last.correction;
     if (!offsetAt) {
       offsetAt = offsetsIn(zone);
@@ -66,7 +69,7 @@ function offsetsIn(zone: string): (millis: number) => number {
   return (millis) => offsetOf(format.format(millis));
 }
 
-/** Of text that ends like `GMT-07:52:58`. */
+/** The offset in milliseconds, from text that ends like `GMT-07:52:58`. */
 function offsetOf(text: string): number {
   const [, sign, hours = 0, minutes = 0, seconds = 0] = /([+-])(\d\d?):?(\d\d)?:?(\d\d)?$/.exec(text) ?? [];
   return (sign === '-' ? -1000 : 1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));

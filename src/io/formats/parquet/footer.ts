@@ -1,4 +1,4 @@
-// Finds and parses the footer of a Parquet file, which holds its schema and the places of its row groups.
+// Finds and parses the footer of a Parquet file, which holds its schema and the offsets of its row groups.
 import { ChertError, messageOf } from '../../../core/errors';
 import type { TimeUnit } from '../../../plan/formats';
 import type { ByteRange } from '../../blocking/input-file';
@@ -21,14 +21,19 @@ export interface Footer {
   readonly groups: readonly RowGroup[];
   readonly calendar: LegacyCalendar;
   readonly durationUnits: ReadonlyMap<string, TimeUnit>;
-  /** A column that is not stored, and that pandas would give. */
+  /** A pandas index column, which is described in the footer but not stored. */
   readonly index: RangeIndex | undefined;
 }
 
-/** A thread gets many row groups of one file in a row, and a large footer takes longer to parse than to read. */
+/**
+ * The last footer is cached. A thread often reads many row groups of one file in a row, and a large footer takes longer
+ * to parse than to fetch.
+ */
 let last: { readonly bytes: Buffer; readonly footer: Footer } | undefined;
 
-/** Yields the ranges that it needs, so that the driver can await them and a task can block. */
+/**
+ * Yields each byte range that it needs and receives the bytes, so that the driver can await them and a task can block.
+ */
 export function* readFooter(path: string, size: number): Generator<ByteRange, Footer, Buffer> {
   let tail =
     size > TRAILER_BYTES && size < Infinity ? yield [Math.max(0, size - FIRST_READ_BYTES), size] : Buffer.alloc(0);

@@ -1,5 +1,6 @@
-// The parts of hyparquet that Chert uses. Its own reader decodes a row group at once and rounds decimals, so Chert
-// takes its footer and page decoders and streams. The version is pinned for them.
+// The parts of hyparquet that Chert uses. Its own reader decodes a whole row group at once and rounds decimals, so
+// Chert uses only its footer and page decoders, and streams the pages itself. The version is pinned because those are
+// internal modules.
 import { library } from '../../libraries';
 
 export type Hyparquet = typeof import('hyparquet') &

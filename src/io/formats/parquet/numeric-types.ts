@@ -7,7 +7,7 @@ import { NANOS_PER } from './times';
 import { kindOf } from './values';
 
 export interface NumericLeaf {
-  /** The same in all files, which name the levels within a list or a map as they please. */
+  /** Identifies the column across files, which may name the levels inside a list or a map differently. */
   readonly key: string;
   readonly type: NumericType;
 }
@@ -43,7 +43,9 @@ function numericTypeOf(element: SchemaElement, durationUnit: TimeUnit | undefine
 
 const WIDTHS = ['int32', 'int64', 'float'] as const;
 
-/** For each column on which the files differ, the type that holds them all: the widest, in the finest unit. */
+/**
+ * For each column whose type differs between files, the type that holds all its values: the widest, in the finest unit.
+ */
 export function commonTypesOf(leaves: Iterable<NumericLeaf>): Map<string, NumericType> {
   const [first, common] = [new Map<string, NumericType>(), new Map<string, NumericType>()];
   for (const { key, type } of leaves) {

@@ -1,4 +1,4 @@
-// Streams the pages of one column of one row group, so that memory holds a page and not the group.
+// Streams the pages of one column of one row group, so that only one page is in memory at a time.
 import * as zlib from 'node:zlib';
 import { ChertError } from '../../../core/errors';
 import { bufferOf, type ByteRange, type InputFile } from '../../blocking/input-file';
@@ -22,9 +22,9 @@ export interface Leaf {
 }
 
 export interface Page {
-  /** Its entries, which are its values and its nulls. */
+  /** The number of entries, counting both values and nulls. */
   readonly count: number;
-  /** Each is empty where the column has no such levels. */
+  /** Each array is empty if the column has no levels of that kind. */
   readonly definitions: Uint8Array;
   readonly repetitions: Uint8Array;
   readonly values: Values;
@@ -43,9 +43,9 @@ export function chunkRange({
 export class ChunkBytes {
   constructor(
     private readonly file: ParquetFile,
-    /** Those that have been fetched and not taken. */
+    /** The bytes that have been fetched and not yet taken. */
     private window: Buffer,
-    /** The range that is still to fetch. */
+    /** The bytes from `position` to `end` have not been fetched yet. */
     private position: number,
     private readonly end: number,
     private readonly windowBytes: number,
@@ -55,7 +55,7 @@ export class ChunkBytes {
     return this.window.length + this.end - this.position;
   }
 
-  /** At least `length` bytes, if there are so many. */
+  /** Returns at least `length` bytes, if that many are left. */
   peek(length: number): Buffer {
     if (length > this.window.length && this.position < this.end) {
       const end = Math.min(this.end, this.position + Math.max(this.windowBytes, length - this.window.length));
@@ -88,7 +88,7 @@ export function* pagesOf(path: string, bytes: ChunkBytes, chunk: ColumnMetaData,
     const count = data.num_values;
     if (!(count > 0 && count <= left)) throw new Error('a page has more values than its column');
     left -= count;
-    // The second version keeps its levels outside what is compressed, and their lengths in its header.
+    // A version 2 page keeps its levels uncompressed, and their lengths in its header.
     const page = second ? stored : unpack(stored, header.uncompressed_page_size);
     const reader = readerOf(page);
     const repetitions = readLevels(reader, leaf.maxRepetition, count, second?.repetition_levels_byte_length);
@@ -113,7 +113,10 @@ function readerOf(bytes: Buffer): Reader {
   return { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
 }
 
-/** A header doesn't say how long it is, and one with statistics of long strings can be long. */
+/**
+ * A header doesn't state its own length, and statistics of long strings can make it long. So this tries larger and
+ * larger reads.
+ */
 function readHeader(bytes: ChunkBytes): PageHeader {
   for (let guess = HEADER_GUESS_BYTES; ; guess *= 8) {
     const reader = readerOf(bytes.peek(guess));
@@ -140,7 +143,9 @@ function readLevels(reader: Reader, max: number, count: number, length: number |
 }
 
 class ValueDecoder {
-  /** Converted, unless that makes objects. */
+  /**
+   * The dictionary's values are converted in advance, unless that would create objects, which records must not share.
+   */
   private dictionary: Values = [];
 
   constructor(private readonly leaf: Leaf) {}
@@ -171,7 +176,7 @@ class ValueDecoder {
     return values;
   }
 
-  /** The levels have been read, so the library is shown a column that has none. */
+  /** The levels have already been read, so the column is described to the library as having none. */
   private stored(page: Buffer, encoding: Encoding, count: number): Values {
     const { readDataPage } = hyparquet();
     const [header, column] = [

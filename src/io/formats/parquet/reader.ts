@@ -1,4 +1,4 @@
-// Reads row groups of a Parquet file as records. Only the bytes of the asked columns are fetched.
+// Reads row groups of a Parquet file as records. Only the bytes of the requested columns are fetched.
 import { generate } from '../../../core/generate';
 import { MIB } from '../../../core/settings/values';
 import type { ParquetReading } from '../../../plan/formats';
@@ -13,12 +13,12 @@ import { type ReadContext, conversionOf, integerConversion, type Values } from '
 import type { RangeIndex } from './writer-notes';
 
 const [MAX_BATCH_ROWS, BATCH_BYTES] = [1024, MIB];
-/** What all the columns together fetch at a time, and the least for one. */
+/** How much all the columns together fetch at a time, and the least and most that one column does. */
 const [WINDOWS_BYTES, MIN_WINDOW_BYTES, MAX_WINDOW_BYTES] = [32 * MIB, MIB / 16, 4 * MIB];
 
 type Builder = (rows: number, runs: readonly [Values, number][], constants: readonly unknown[]) => object[];
 
-type CircumstancesOf = (leaf: SchemaTree | 'index', name: string) => ReadContext;
+type ContextOf = (leaf: SchemaTree | 'index', name: string) => ReadContext;
 
 export function* readParquet(file: ParquetFile, range: FileRange, format: ParquetReading): Generator<object[], void> {
   const footer = footerOf(file);
@@ -27,16 +27,16 @@ export function* readParquet(file: ParquetFile, range: FileRange, format: Parque
   const index = footer.index && format.columns.includes(footer.index.name) ? footer.index : undefined;
   const build = recordBuilder(format.columns, [...nodes.map(({ element }) => element), ...(index ? [index] : [])]);
   const numbers = format.commonTypes?.size ? numericLeavesOf(footer) : undefined;
-  const circumstancesOf: CircumstancesOf = (leaf, name) => ({
+  const contextOf: ContextOf = (leaf, name) => ({
     format,
     calendar: footer.calendar,
     column: `Column ${name} of ${file.path}`,
     numeric: numbers?.get(leaf),
   });
   try {
-    const indexColumn = index ? [indexReader(index, footer.groups.slice(0, range.start), circumstancesOf)] : [];
+    const indexColumn = index ? [indexReader(index, footer.groups.slice(0, range.start), contextOf)] : [];
     for (const group of footer.groups.slice(range.start, range.end)) {
-      const open = leafOpener(file, group, nodes, circumstancesOf);
+      const open = leafOpener(file, group, nodes, contextOf);
       const columns = [...nodes.map((node) => columnReader(node, open)), ...indexColumn];
       const fitting = Math.ceil((BATCH_BYTES * Number(group.num_rows)) / Math.max(1, Number(group.total_byte_size)));
       for (let left = Number(group.num_rows); left > 0;) {
@@ -65,12 +65,7 @@ function footerOf(file: ParquetFile): Footer {
 }
 
 /** The first window of every column is fetched at once, as each request to a store takes a while. */
-function leafOpener(
-  file: ParquetFile,
-  group: RowGroup,
-  nodes: readonly SchemaTree[],
-  circumstancesOf: CircumstancesOf,
-): OpenLeaf {
+function leafOpener(file: ParquetFile, group: RowGroup, nodes: readonly SchemaTree[], contextOf: ContextOf): OpenLeaf {
   const names = new Set(nodes.map(({ element }) => element.name));
   const chunks = group.columns.flatMap(({ meta_data: chunk }) =>
     chunk && names.has(chunk.path_in_schema[0]) ? chunk : [],
@@ -91,7 +86,7 @@ function leafOpener(
     const { element, path } = leaf;
     const [chunk, bytes] = opened.get(JSON.stringify(path)) ?? [];
     if (!chunk || !bytes) throw new Error(`column ${path.join('.')} is missing or encrypted`);
-    const conversion = conversionOf(element, circumstancesOf(leaf, path.join('.')));
+    const conversion = conversionOf(element, contextOf(leaf, path.join('.')));
     return pagesOf(file.path, bytes, chunk, { element, conversion, ...levels });
   };
 }
@@ -99,9 +94,9 @@ function leafOpener(
 function indexReader(
   { name, start, step }: RangeIndex,
   before: readonly RowGroup[],
-  circumstancesOf: CircumstancesOf,
+  contextOf: ContextOf,
 ): ColumnReader {
-  const convert = integerConversion(circumstancesOf('index', name)) ?? ((value: bigint): bigint => value);
+  const convert = integerConversion(contextOf('index', name)) ?? ((value: bigint): bigint => value);
   let row = before.reduce((sum, group) => sum + Number(group.num_rows), 0);
   return {
     ready: () => Infinity,

@@ -1,4 +1,4 @@
-// Says how each type of column is stored in Parquet: its place in the schema, and its values as the writer takes them.
+// Maps each column type to Parquet: its schema elements, and its values in the form that the writer library takes.
 import { kindOf } from '../../../codec/object-kind';
 import { ChertError } from '../../../core/errors';
 import { preview } from '../../../core/preview';

@@ -1,4 +1,5 @@
-// Reads the footers of a Parquet source on the driver: a partition for each row group, and one list of columns for all.
+// Reads the footers of a Parquet source on the driver, to get one partition per row group and one list of columns for
+// all files.
 import { ChertError } from '../../../core/errors';
 import { preview } from '../../../core/preview';
 import { MIB } from '../../../core/settings/values';
@@ -28,7 +29,7 @@ export interface ParquetListing {
   readonly splits: FileSplit[];
   readonly columns: string[];
   readonly commonTypes: ReadonlyMap<string, NumericType>;
-  /** The byte at which a split's data start in its first file. */
+  /** The byte offset at which a split's data starts in its first file. */
   readonly offsetOf: (split: FileSplit) => number;
 }
 
@@ -74,7 +75,7 @@ function outlineOf(file: FileEntry, footer: Footer): Outline {
   const types = new Map(Array.from(footer.columns, ([name, node]) => [name, typeName(node)]));
   if (footer.index) types.set(footer.index.name, 'number');
   const groups = footer.groups.map(({ columns: [first] }) => (first?.meta_data ? chunkRange(first.meta_data)[0] : 0));
-  // A file without rows is no reason to widen the others' numbers.
+  // A file without rows must not widen the numeric types of the other files.
   const numbers = footer.groups.some((group) => group.num_rows > 0) ? [...numericLeavesOf(footer).values()] : [];
   return { file, types, numbers, groups };
 }

@@ -1,4 +1,4 @@
-// Makes Dates of Parquet's dates and timestamps.
+// Converts Parquet's dates and timestamps to Dates.
 import { ChertError } from '../../../core/errors';
 import type { ParquetReading } from '../../../plan/formats';
 import { instant } from '../instants';
@@ -30,7 +30,7 @@ export function timestampConversion(
   column: string,
 ): Conversion {
   const unit = logical?.type === 'TIMESTAMP' ? logical.unit : converted === 'TIMESTAMP_MILLIS' ? 'MILLIS' : 'MICROS';
-  // Spark's timestamps without a zone came after it left the old calendar.
+  // Spark added timestamps without a zone after it dropped the legacy calendar, so they never need correcting.
   const isLocal = logical?.type === 'TIMESTAMP' && !logical.isAdjustedToUTC;
   const isLegacy = type === 'INT96' ? calendar.int96 : calendar.dates && !isLocal;
   const correction = isLegacy ? legacyCorrection(calendar.zone) : undefined;
@@ -60,7 +60,10 @@ function corrected(nanos: bigint, correction: (millis: number) => number): bigin
   return millis < LEGACY_END_MILLIS && millis > -MAX_MILLIS ? nanos + BigInt(correction(millis)) * 1_000_000n : nanos;
 }
 
-/** Spark's default for timestamps: the nanoseconds of the day, which a double holds exactly, and then the Julian day. */
+/**
+ * Decodes INT96, Spark's default for timestamps: the nanoseconds of the day, which a double holds exactly, and then the
+ * Julian day.
+ */
 function plainInt96(page: Buffer, count: number, column: string, correction?: (millis: number) => number): Date[] {
   const view = new DataView(page.buffer, page.byteOffset, page.length);
   const values = new Array<Date>(count);

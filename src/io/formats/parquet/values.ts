@@ -1,4 +1,4 @@
-// Makes JavaScript values of Parquet's stored ones, losing nothing.
+// Converts Parquet's stored values to JavaScript values without loss.
 import { isAscii, isUtf8 } from 'node:buffer';
 import { ChertError } from '../../../core/errors';
 import type { ParquetReading } from '../../../plan/formats';
@@ -11,9 +11,9 @@ import { dateConversion, NANOS_PER, timestampConversion } from './times';
 export type Values = ArrayLike<unknown>;
 
 export interface Conversion {
-  /** From a stored value. Without it, that is the value. */
+  /** Converts one stored value. If it is absent, stored values are used as they are. */
   readonly convert?: (stored: never) => unknown;
-  /** Whether it makes objects, which records must not share. */
+  /** Whether `convert` creates objects, which records must not share. */
   readonly mutable?: boolean;
   /** Decodes and converts a page of plain encoding in one go. */
   readonly plain?: (page: Buffer, count: number) => Values;
@@ -33,13 +33,13 @@ export function kindOf({ type, converted_type: converted = 'LIST', logical_type:
   return type === 'BOOLEAN' ? 'boolean' : type === 'INT64' ? 'int64' : 'number';
 }
 
-/** What must agree between the files of one source. Numbers of any width do. */
+/** The type on which all the files of one source must agree. Numbers of every width count as one type. */
 export function typeName({ element, children }: SchemaTree): string {
   if (children.length > 0 || element.repetition_type === 'REPEATED') return 'nested';
   return kindOf(element).replace('int64', 'number');
 }
 
-/** What the reading of a stored column depends on, beside its own type. */
+/** What reading a stored column depends on, besides its own type. */
 export interface ReadContext {
   readonly format: ParquetReading;
   readonly calendar: LegacyCalendar;
@@ -49,8 +49,8 @@ export interface ReadContext {
   readonly numeric: NumericLeaf | undefined;
 }
 
-export function conversionOf(element: SchemaElement, circumstances: ReadContext): Conversion {
-  const { format, calendar, column } = circumstances;
+export function conversionOf(element: SchemaElement, context: ReadContext): Conversion {
+  const { format, calendar, column } = context;
   const { logical_type: logical, converted_type: converted } = element;
   const unsigned = converted?.startsWith('UINT') === true || (logical?.type === 'INTEGER' && !logical.isSigned);
   switch (kindOf(element)) {
@@ -77,22 +77,25 @@ export function conversionOf(element: SchemaElement, circumstances: ReadContext)
     case 'timestamp':
       return timestampConversion(element, format, calendar, column);
     case 'int64': {
-      const finish = integerConversion(circumstances);
+      const finish = integerConversion(context);
       if (!unsigned) return { convert: finish };
       return { convert: (stored: bigint) => finish?.(BigInt.asUintN(64, stored)) ?? BigInt.asUintN(64, stored) };
     }
     default: {
       if (logical?.type === 'FLOAT16') return { convert: hyparquet().parseFloat16 };
-      const { numeric } = circumstances;
+      const { numeric } = context;
       if (numeric?.type.width !== 'int32' || !format.commonTypes?.has(numeric.key))
         return unsigned ? { convert: (stored: number) => stored >>> 0 } : {};
-      const finish = integerConversion(circumstances) ?? ((value: bigint): bigint => value);
+      const finish = integerConversion(context) ?? ((value: bigint): bigint => value);
       return { convert: (stored: number) => finish(BigInt(unsigned ? stored >>> 0 : stored)) };
     }
   }
 }
 
-/** Brings an integer to the type and the unit that its column has in the whole source, unless it has them as a bigint. */
+/**
+ * Returns a function that converts an integer to its column's common type and unit, or `undefined` if the bigint needs
+ * no conversion.
+ */
 export function integerConversion({
   format,
   column,
@@ -121,7 +124,7 @@ function stringConversion(column: string): Conversion {
   return {
     convert: (bytes: Uint8Array) => decode(bufferOf(bytes), 0, bytes.length),
     plain(page, count) {
-      // One string for the page is far quicker than one decoding for each value.
+      // Decoding the page as one string is much faster than decoding each value.
       const text = isAscii(page) ? page.toString('latin1') : undefined;
       const values = new Array<string>(count);
       for (let i = 0, end = 0; i < count; i++) {

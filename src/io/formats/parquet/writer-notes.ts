@@ -1,4 +1,4 @@
-// Reads what pandas and Arrow note in a footer because Parquet's own schema has no place for it.
+// Reads the metadata that pandas and Arrow put in a footer, for things that Parquet's own schema can't express.
 import type { TimeUnit } from '../../../plan/formats';
 
 /** A column of evenly spaced whole numbers, of which pandas stores only the first and the step. */
@@ -8,7 +8,10 @@ export interface RangeIndex {
   readonly step: number;
 }
 
-/** An index without a name only numbers the rows. One of another length is left from a larger table, and pandas ignores it too. */
+/**
+ * An unnamed index is ignored, because it only numbers the rows. So is one of the wrong length, which is left over from
+ * a larger table and which pandas also ignores.
+ */
 export function rangeIndexOf(notes: ReadonlyMap<string, string>, rows: number): RangeIndex | undefined {
   try {
     const pandas = JSON.parse(notes.get('pandas') ?? '{}') as { index_columns?: (RangeIndex & { stop: number })[] };
@@ -16,7 +19,7 @@ export function rangeIndexOf(notes: ReadonlyMap<string, string>, rows: number): 
     const isWhole = typeof name === 'string' && [start, stop, step].every(Number.isSafeInteger);
     return isWhole && Math.max(0, Math.ceil((stop - start) / step)) === rows ? { name, start, step } : undefined;
   } catch {
-    return undefined; // The data are whole without the note.
+    return undefined; // The data can still be read without this metadata.
   }
 }
 
@@ -25,12 +28,14 @@ const [MESSAGE_HEADER, SCHEMA_FIELDS, FIELD_NAME, FIELD_KIND, FIELD_TYPE, DURATI
 const DURATION = 18;
 const UNITS: readonly TimeUnit[] = ['SECONDS', 'MILLIS', 'MICROS', 'NANOS'];
 
-/** The unit of each top-level column of durations, such as pandas' timedeltas. To Parquet they are plain integers. */
+/**
+ * The unit of each top-level column of durations, such as pandas' timedeltas. Parquet stores them as plain integers.
+ */
 export function durationUnitsOf(notes: ReadonlyMap<string, string>): Map<string, TimeUnit> {
   const units = new Map<string, TimeUnit>();
   const bytes = Buffer.from(notes.get('ARROW:schema') ?? '', 'base64');
   if (bytes.length === 0) return units;
-  // The note is a FlatBuffer: tables that find their fields through a list of offsets, and point to one another.
+  // The metadata is a FlatBuffer: tables that locate their fields through a list of offsets, and point to one another.
   const follow = (at: number): number => at + bytes.readUInt32LE(at);
   const field = (table: number, index: number): number => {
     const offsets = table - bytes.readInt32LE(table);
@@ -48,7 +53,7 @@ export function durationUnitsOf(notes: ReadonlyMap<string, string>): Map<string,
       units.set(bytes.toString('utf8', name + 4, name + 4 + bytes.readUInt32LE(name)), UNITS[unit ?? 1]);
     }
   } catch {
-    // The data are whole without the note.
+    // The data can still be read without this metadata.
   }
   return units;
 }

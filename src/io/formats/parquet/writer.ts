@@ -1,4 +1,4 @@
-// Writes records as Parquet, a row group at a time. The first group settles the file's columns.
+// Writes records as Parquet, one row group at a time. The first row group fixes the file's columns.
 import { gzipSync } from 'node:zlib';
 import { type Batch, rowsOf } from '../../../codec/batch';
 import { estimateItems } from '../../../codec/size-estimate';
@@ -13,7 +13,7 @@ import { schemaOf, toStored } from './schema';
 type Library = typeof import('hyparquet-writer');
 
 const CODECS = { none: 'UNCOMPRESSED', snappy: 'SNAPPY', gzip: 'GZIP' } as const;
-/** The most that records take on the heap before they are written. Writing them takes several times as much. */
+/** The most heap that buffered records may take before they are written. Writing them takes several times as much. */
 const MAX_GROUP_BYTES = 64 * MIB;
 
 interface Begun {
@@ -68,7 +68,7 @@ export class ParquetEncoder implements Encoder {
       data: group.map((record) => toStored(type, fieldOf(record, name), name)),
     }));
     [this.group, this.groupBytes] = [[], 0];
-    // Records without fields have nothing to store. Other partitions' columns will be theirs, or the job fails.
+    // Records without fields have nothing to store. They get the columns of other partitions later, or the job fails.
     if (group.length > 0 && columnData.length > 0) void file.writer.write({ columnData, rowGroupSize: group.length });
     this.drain(file);
     return file;
@@ -85,7 +85,7 @@ export class ParquetEncoder implements Encoder {
     return { columns: this.columns, bytes, writer: new ParquetWriter({ writer: bytes, ...options }) };
   }
 
-  /** The writer counts its offset in the file apart from its index in the buffer, so the buffer can start again. */
+  /** The writer tracks its offset in the file separately from its index in the buffer, so the buffer can be reused. */
   private drain({ bytes }: Begun): void {
     this.sink(bytes.getBytes());
     bytes.index = 0;

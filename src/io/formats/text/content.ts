@@ -1,4 +1,5 @@
-// What a text file holds once it is unpacked and UTF-16 is undone: bytes in which a line feed is always a line feed.
+// A text file's bytes after decompression and conversion from UTF-16, so that a line feed byte always means a line
+// feed.
 import type { Decoding } from '../../../plan/formats';
 import type { FileRange } from '../../../plan/splits';
 import type { InputFile } from '../../blocking/input-file';
@@ -13,9 +14,9 @@ export interface Content {
   readonly path: string;
   readonly charset: Charset;
   readonly invalidBytes: Decoding['invalidBytes'];
-  /** Past the byte-order mark, or past what only stands for an empty result. */
+  /** Where the text starts: after a byte-order mark, or after the placeholder for an empty result. */
   readonly firstByte: number;
-  /** Whether its bytes are the file's own, so that reading can start anywhere. */
+  /** Whether these are the file's own bytes, so that reading can start at any offset. */
   readonly splittable: boolean;
   /** As `InputFile.bytes`. */
   bytes(start: number, likelyEnd: number): Iterable<Buffer>;
@@ -42,7 +43,10 @@ export function contentOf(file: InputFile, { encoding, invalidBytes }: Decoding)
   };
 }
 
-/** The driver splits files without opening them. Of one that turns out not to split, the first range takes all. */
+/**
+ * The bytes that a range should read. The driver splits files without opening them, so if a file turns out not to be
+ * splittable, its first range reads all of it and the others read nothing.
+ */
 export function boundsIn(splittable: boolean, { start, end, size }: FileRange): [number, number] | undefined {
   if (splittable) return [start, end >= size ? Infinity : end];
   return start === 0 ? [0, Infinity] : undefined;

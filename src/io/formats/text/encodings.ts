@@ -7,9 +7,9 @@ export type WideEncoding = 'utf-16le' | 'utf-16be';
 /** An encoding in which a byte below 0x30, such as a line feed, is never part of another character. */
 export interface Charset {
   readonly name: string;
-  /** What is not valid becomes U+FFFD. */
+  /** Invalid bytes become U+FFFD. */
   decode(bytes: Buffer): string;
-  /** Given what `decode` made of `bytes`, the index in it of the first character that was not valid, or -1. */
+  /** Given the `text` that `decode` returned for `bytes`, returns the index of its first invalid character, or -1. */
   firstInvalid(bytes: Buffer, text: string): number;
 }
 
@@ -18,7 +18,7 @@ export const UTF8: Charset = {
   decode: (bytes) => bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8'),
   firstInvalid(bytes, text) {
     if (isUtf8(bytes)) return -1;
-    // The text may also hold U+FFFD in its own right.
+    // The text may also contain U+FFFD characters that were validly encoded.
     for (let index = 0, at = 0; ; index++, at += 3) {
       const next = text.indexOf('\ufffd', index);
       at += Buffer.byteLength(text.slice(index, next));
@@ -47,7 +47,7 @@ export function charsetNamed(name: string): Charset {
   return { name, decode: (bytes) => iconv().decode(bytes, name), firstInvalid: (_, text) => text.indexOf('\ufffd') };
 }
 
-/** By its byte-order mark, or else by the zero that is half of every Latin character. */
+/** Detects UTF-16 by its byte-order mark, or else by the zero byte in every Latin character. */
 export function detectWide(head: Buffer): { encoding: WideEncoding; marked: boolean } | undefined {
   if (head[0] === 0xff && head[1] === 0xfe) return { encoding: 'utf-16le', marked: true };
   if (head[0] === 0xfe && head[1] === 0xff) return { encoding: 'utf-16be', marked: true };
@@ -59,7 +59,10 @@ export function detectWide(head: Buffer): { encoding: WideEncoding; marked: bool
   return { encoding: odd > even ? 'utf-16le' : 'utf-16be', marked: false };
 }
 
-/** Half of a surrogate pair, or of a code unit, comes out as a byte that is not UTF-8, so its place is reported like any other. */
+/**
+ * Converts UTF-16 to UTF-8. A lone surrogate or half a code unit becomes an invalid UTF-8 byte, so that it is reported
+ * like any other invalid byte.
+ */
 export function* wideToUtf8(chunks: Iterable<Buffer>, encoding: WideEncoding): Generator<Buffer, void> {
   const invalid = Buffer.of(0xff);
   let carried = Buffer.alloc(0);

@@ -1,4 +1,4 @@
-// What becomes of the records that a reader can't make sense of.
+// Handles the records that a reader can't parse, by failing or by skipping them.
 import { ChertError } from '../../../core/errors';
 import { createLogger } from '../../../core/log';
 import type { OnMalformed } from '../../../plan/formats';
@@ -12,7 +12,7 @@ export class Malformed {
     private readonly counter?: { add(count: number): void },
   ) {}
 
-  /** Returns only if the record is to be skipped. `describe` gives its place and its fault, and may be slow. */
+  /** Throws, unless the record is to be skipped. `describe` returns its location and what is wrong, and may be slow. */
   note(describe: () => string): void {
     if (this.action === 'fail')
       throw new ChertError('BAD_INPUT', `${describe()} To leave such records out, pass { malformed: 'skip' }.`);
@@ -20,7 +20,7 @@ export class Malformed {
     this.counter?.add(1);
   }
 
-  /** Unless the user counts them, skipped records are told of in the log. */
+  /** Logs a warning about the skipped records, unless the user counts them with an accumulator. */
   close(): void {
     if (this.count === 0 || this.counter) return;
     createLogger('read').warn(`Skipped ${this.count} malformed record(s) in one partition. The first: ${this.first}`);

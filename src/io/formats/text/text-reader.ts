@@ -1,17 +1,18 @@
-// Reads part of a file as blocks of whole lines. A line ends with LF, CR or CRLF, and belongs to the part where it starts.
+// Reads a range of a file as blocks of whole lines. A line ends with LF, CR or CRLF, and belongs to the range in which
+// it starts.
 import { ChertError } from '../../../core/errors';
 import { MIB } from '../../../core/settings/values';
 import { hasControls } from '../other-formats';
 import type { Content } from './content';
 
-/** Of a line, a CSV record, or a JSON value. */
+/** The size limit for a line, a CSV record or a JSON value. */
 export const MAX_RECORD_BYTES = 128 * MIB;
-/** How far into a file lines are counted to tell where a fault is. */
+/** Lines are counted only this far into a file when an error reports its location. */
 const MAX_COUNTED_BYTES = 512 * MIB;
 const [LF, CR] = [10, 13];
 
 export interface Sizes {
-  /** Small enough that the decoded text dies young. */
+  /** Small enough that the decoded text is freed while it is still in V8's young generation. */
   readonly blockBytes: number;
   readonly maxRecordBytes: number;
 }
@@ -22,7 +23,7 @@ export class TextReader {
   /** Where the next block starts. */
   position: number;
   private readonly chunks: Iterator<Buffer>;
-  /** The bytes from `from` to `to` are those at `position`. */
+  /** Buffered bytes. Those from index `from` to index `to` are the file's bytes starting at `position`. */
   private window: Buffer = Buffer.alloc(0);
   private from = 0;
   private to = 0;
@@ -45,18 +46,20 @@ export class TextReader {
     }
   }
 
-  /** The next lines that start before the end of the part. No character and no CRLF is ever cut in two. */
+  /** The next lines that start before the end of the range. No character and no CRLF is ever cut in two. */
   next(): string | undefined {
     const left = this.end - this.position;
     return left > 0 ? this.decode(this.lengthToLineEnd(Math.min(left, this.sizes.blockBytes))) : undefined;
   }
 
-  /** The next lines, wherever they start: for a record that runs on past the end of the part. */
+  /**
+   * The next lines, even if they start after the end of the range. Use it for a record that continues past that end.
+   */
   nextBeyond(): string | undefined {
     return this.decode(this.lengthToLineEnd(this.sizes.blockBytes));
   }
 
-  /** The next text, cut between characters and not between lines: for a file that may be one long line. */
+  /** The next text, cut between characters rather than between lines. Use it for a file that may be one long line. */
   nextPiece(): string | undefined {
     return this.decode(this.lengthUntil(this.sizes.blockBytes, (byte) => byte < 0x30));
   }
@@ -73,7 +76,10 @@ export class TextReader {
     return this.lengthUntil(atLeast, (byte) => byte === LF || byte === CR);
   }
 
-  /** The length of the shortest run of `atLeast` bytes or more that ends with a byte which `ends`, or with the file. */
+  /**
+   * The length of the shortest run of `atLeast` bytes or more whose last byte satisfies `ends`, or that reaches the end
+   * of the file.
+   */
   private lengthUntil(atLeast: number, ends: (byte: number) => boolean): number {
     const limit = atLeast + this.sizes.maxRecordBytes;
     for (let index = atLeast - 1; index < limit; index++) {
@@ -118,7 +124,7 @@ export class TextReader {
   }
 }
 
-/** `position` is that of the bytes in the content. */
+/** `position` is the offset of `bytes` in the content, for error messages. */
 export function decodeText(content: Content, bytes: Buffer, position: number): string {
   const { charset, invalidBytes } = content;
   const text = charset.decode(bytes);
@@ -128,7 +134,7 @@ export function decodeText(content: Content, bytes: Buffer, position: number): s
   const ifBinary = hasControls(text.slice(0, 1024)) ? 'If the file is not text, read it with binaryFiles. ' : '';
   throw new ChertError(
     'BAD_INPUT',
-    `${placeIn(content, position, countBreaks(text, 0, index))}: the bytes ${before ? `after ${JSON.stringify(before)}` : 'at its start'} are not ${charset.name}. ${ifBinary}` +
+    `${describeLocation(content, position, countBreaks(text, 0, index))}: the bytes ${before ? `after ${JSON.stringify(before)}` : 'at its start'} are not ${charset.name}. ${ifBinary}` +
       "Name the file's encoding, such as { encoding: 'windows-1252' }, or pass { invalidBytes: 'replace' } to read such bytes as U+FFFD.",
   );
 }
@@ -148,8 +154,11 @@ export function countBreaks(text: string, from: number, to: number): number {
   return count;
 }
 
-/** Names the line that is `lines` after the one at `position`. It reads the file up to there, so keep it for faults. */
-export function placeIn(content: Content, position: number, lines: number): string {
+/**
+ * Describes the file and line that is `lines` lines after byte `position`. It reads the file up to there, so use it
+ * only for errors.
+ */
+export function describeLocation(content: Content, position: number, lines: number): string {
   if (position > MAX_COUNTED_BYTES) return `${content.path}, line ${lines + 1} counting from byte ${position}`;
   let [left, afterCr] = [position, false];
   for (const chunk of content.bytes(0, position)) {
