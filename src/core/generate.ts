@@ -1,10 +1,14 @@
-// Compiles generated code. V8 keeps type feedback per function, so a function of its own for each use stays monomorphic.
+// Compiles generated code. V8 keeps type feedback per function, so generating a separate function for each use keeps
+// its call sites monomorphic.
 
 const MAX_CACHED = 2000;
 const cache = new Map<string, unknown>();
 let serial = 0;
 
-/** Evaluates the expression `source()` with `scope` in sight, once per `key`. */
+/**
+ * Evaluates the expression that `source()` returns, with the entries of `scope` as variables. The result is cached by
+ * `key`.
+ */
 export function generate<T>(key: string, source: () => string, scope: Record<string, unknown> = {}): T {
   let compiled = cache.get(key);
   if (compiled === undefined) {
