@@ -65,6 +65,11 @@ export default defineConfig(
       '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
     },
   },
+  {
+    // The class has a documented method for every operation, and most of its lines are comments.
+    files: ['src/api/rdd/rdd.ts'],
+    rules: { 'max-lines': ['error', { max: 450, skipComments: true, skipBlankLines: true }] },
+  },
   importDirections,
   {
     files: ['src/scheduler/**'],

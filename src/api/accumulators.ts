@@ -11,8 +11,21 @@ const METHODS = ['isZero', 'copy', 'reset', 'add', 'merge'] as const;
 const registrations = new WeakMap<object, { readonly id: number; readonly name: string | undefined }>();
 
 /**
- * Extend this for an accumulator of your own, and pass an instance to `sc.register`. Each task adds to a copy that
- * starts at zero, and the driver merges the copies when the action ends. Keep the state in fields that aren't `#private`.
+ * A variable that tasks add to and your program reads. Extend this class for an accumulator of your own, and pass an
+ * instance to `sc.register`. Each task adds to a copy that starts at zero, and the driver merges the copies when the
+ * action ends. Keep the state in fields that aren't `#private`.
+ * @example
+ * class Longest extends Accumulator<string, string> {
+ *   value = '';
+ *   isZero() { return this.value === ''; }
+ *   copy() { return Object.assign(new Longest(), this); }
+ *   reset() { this.value = ''; }
+ *   add(word: string) { if (word.length > this.value.length) this.value = word; }
+ *   merge(other: this) { this.add(other.value); }
+ * }
+ * const longest = sc.register(new Longest());
+ * await sc.parallelize(['fig', 'apple', 'pear']).foreach((word) => longest.add(word));
+ * longest.value; // => 'apple'
  */
 export abstract class Accumulator<In, Out> {
   /** What has been added. Only the driver can read it. */
@@ -63,7 +76,7 @@ function zeroOf(accumulator: Accumulator<never, unknown>): object {
 
 export function register(
   call: Call,
-  { driver }: Engine,
+  engine: Engine,
   accumulator: Accumulator<never, unknown>,
   name: string | undefined,
 ): void {
@@ -71,14 +84,20 @@ export function register(
     call.refuse('accumulator', accumulator, `an instance of a subclass of Accumulator, with ${METHODS.join(', ')}`);
   }
   if (registrations.has(accumulator)) call.refuse('accumulator', accumulator, 'one that is not registered yet');
-  // Now rather than in a task: this fails for state that can't travel.
-  driver.codec.encodeValue(zeroOf(accumulator));
+  // If its state can't be sent to a task, this fails now and not in the middle of a job.
+  engine.encodeValue(zeroOf(accumulator));
   const id = nextSharedId();
   registrations.set(accumulator, { id, name: name === undefined ? name : call.text('name', name) });
-  driver.ledger.register(id, accumulator);
+  engine.registerAccumulator(id, accumulator);
 }
 
-/** A sum of numbers. */
+/**
+ * A sum of numbers. `sc.doubleAccumulator()` makes one.
+ * @example
+ * const weight = sc.doubleAccumulator();
+ * await sc.parallelize([0.5, 2.5]).foreach((kg) => weight.add(kg));
+ * [weight.value, weight.count, weight.avg]; // => [3, 2, 1.5]
+ */
 export class DoubleAccumulator extends Accumulator<number, number> {
   private total = 0;
   private added = 0;
@@ -93,7 +112,7 @@ export class DoubleAccumulator extends Accumulator<number, number> {
     return this.added;
   }
 
-  /** Their mean. */
+  /** The mean of the numbers that were added. */
   get avg(): number {
     return this.total / this.added;
   }
@@ -123,7 +142,13 @@ export class DoubleAccumulator extends Accumulator<number, number> {
   }
 }
 
-/** A sum of whole numbers, which is exact up to 2^53. */
+/**
+ * A sum of whole numbers, which is exact up to 2^53. `sc.longAccumulator()` makes one.
+ * @example
+ * const letters = sc.longAccumulator('letters');
+ * await sc.parallelize(['fig', 'pear']).foreach((word) => letters.add(word.length));
+ * [letters.name, letters.value]; // => ['letters', 7]
+ */
 export class LongAccumulator extends DoubleAccumulator {
   override add(value: number): void {
     if (!Number.isInteger(value)) {
@@ -136,11 +161,17 @@ export class LongAccumulator extends DoubleAccumulator {
   }
 }
 
-/** The values that were added, in the order of the partitions. */
+/**
+ * An array of the values that were added, in the order of the partitions. `sc.collectionAccumulator()` makes one.
+ * @example
+ * const seen = sc.collectionAccumulator<string>();
+ * await sc.parallelize(['a', 'b', 'c']).foreach((letter) => seen.add(letter));
+ * seen.value; // => ['a', 'b', 'c']
+ */
 export class CollectionAccumulator<T> extends Accumulator<T, T[]> {
   private items: T[] = [];
 
-  /** A copy of the array. */
+  /** A copy of the array of values. */
   get value(): T[] {
     return [...this.items];
   }

@@ -11,7 +11,7 @@ import type { Adapters } from '../task/adapters';
 import { warnOfSecondParameter } from './array-habits';
 import type { Path } from './types';
 
-/** One call by the user, such as `reduceByKey`. Make it in that call, as it notes the stack. */
+/** One call by the user, such as `reduceByKey`. Make it in the public method itself, because it records the stack. */
 export class Call implements Origin {
   readonly site = new CallSite();
 
@@ -27,7 +27,7 @@ export class Call implements Origin {
     return value;
   }
 
-  /** For a function whose result is used at once. */
+  /** Refuses an async function, for a call that uses the function's result at once. */
   syncFunction<F>(name: string, value: F): F {
     const tag = (this.function(name, value) as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
     if (!tag?.startsWith('Async')) return value;
@@ -82,35 +82,35 @@ export class Call implements Origin {
     return this.refuse(name, value, `a number from ${min}${max < Number.MAX_VALUE ? ` to ${max}` : ''}`);
   }
 
-  /** A random one if there is none. */
+  /** Checks a seed, or picks one at random if the user gave none. */
   seed(value: number | undefined): number {
     return value === undefined ? Math.floor(Math.random() * 2 ** 48) : this.integer('seed', value);
   }
 
   /** Takes a copy of `values`, with all that they reach, to send to tasks. */
   ship(...values: unknown[]): Code {
-    const outer = met;
-    const handles: object[] = (met = []);
+    const outer = handlesBeingShipped;
+    const handles: object[] = (handlesBeingShipped = []);
     try {
       const code = capture(values, this.site);
       if (handles.length > 0) handlesOf.set(code, handles);
       return code;
     } finally {
-      met = outer;
+      handlesBeingShipped = outer;
     }
   }
 
-  /** Ships `values` for a task to make its functions of, with the named adapter. */
+  /** Like `ship`. A task passes the values to the named adapter of `task/adapters/`, and runs what that returns. */
   adapt<Name extends keyof Adapters>(adapter: Name, ...values: Parameters<Adapters[Name]>): Code {
     const code = this.ship(...values);
     return Object.assign(code, { adapter, codeKey: `${adapter} ${code.codeKey}` });
   }
 }
 
-let met: object[] | undefined;
+let handlesBeingShipped: object[] | undefined;
 const handlesOf = new WeakMap<Code, object[]>();
 
-/** For a broadcast that is being shipped by its id: it must live for as long as the code that holds that id. */
+/** Keeps `handle` alive for as long as the code that is being shipped. That code holds only the id of a broadcast. */
 export function keepWithCode(handle: object): void {
-  met?.push(handle);
+  handlesBeingShipped?.push(handle);
 }

@@ -4,14 +4,14 @@ import { scriptOf } from '../closure/reflect/scripts';
 import { syntaxOf } from '../closure/reflect/syntax';
 import { type AnyFunction, isNative } from '../closure/reflect/values';
 import { warnOnce } from '../core/warnings';
-import type { Call } from './arguments';
+import type { Origin } from '../plan/lineage';
 
 /** The operations whose function gets a record or a value, and nothing else. */
 const PER_RECORD = /^(map|flatMap|filter|foreach|keyBy|groupBy|mapAsync|mapValues|flatMapValues)$/;
 const BY_KEY = /^(sortBy|sortByKey|repartitionAndSortWithinPartitions|takeOrdered|top|min|max)$/;
 
-/** For each function that a call is given. */
-export function warnOfSecondParameter({ call, site }: Call, name: string, fn: AnyFunction): void {
+/** Warns if `fn` expects an index or a second record, as a function for `Array.map` or `Array.sort` would. */
+export function warnOfSecondParameter({ call, site }: Origin, name: string, fn: AnyFunction): void {
   if (fn.length < 2 || name === 'partitionFunc' || !(PER_RECORD.test(call) || BY_KEY.test(call))) return;
   // A library's function may well take options after its first argument.
   if (isNative(fn) || !isUsersScript(scriptOf(fn)?.name ?? '') || !syntaxOf(fn)?.usesSecondParameter) return;
@@ -21,7 +21,7 @@ export function warnOfSecondParameter({ call, site }: Call, name: string, fn: An
   warnOnce(`${site.toString()}: ${advice}`);
 }
 
-export function warnOfStartValue({ site }: Call): void {
+export function warnOfStartValue({ site }: Origin): void {
   warnOnce(
     `${site.toString()}: reduce takes no start value, and ignores this one. Add it to the result, or use aggregate or fold, whose zero value starts every partition.`,
   );

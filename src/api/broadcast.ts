@@ -4,41 +4,58 @@ import { SHIP_AS, type Substitute } from '../closure/shipping-hooks';
 import { CallSite } from '../core/call-site';
 import { ChertError } from '../core/errors';
 import { nextSharedId } from '../core/ids';
-import type { Broadcasts } from '../driver/broadcasts';
 import type { Engine } from '../driver/engine';
 import { BROADCAST_TAG } from '../task/runtime/broadcast-handle';
 import { keepWithCode } from './arguments';
 
+/** A value that every task can read, and that each executor fetches only once. `sc.broadcast(value)` makes one. */
 export class Broadcast<T> {
   /** A number that no other broadcast of this process has. */
   readonly id: number = nextSharedId();
-  private readonly broadcasts: Broadcasts;
+  private readonly engine: Engine;
   private state: { readonly value: T } | { readonly refusal: string };
 
   /** @internal */
-  constructor({ driver, cleaner }: Engine, value: T) {
-    this.broadcasts = driver.broadcasts;
+  constructor(engine: Engine, value: T) {
+    this.engine = engine;
     this.state = { value };
-    this.broadcasts.add(this.id, driver.codec.encodeValue(value));
-    cleaner.watch(this, this.broadcasts.destroy.bind(this.broadcasts, this.id, undefined));
+    engine.addBroadcast(this.id, value, this);
   }
 
-  /** The value. The tasks of one thread share it, so they must not change it. */
+  /**
+   * The value. The tasks of one thread share it, so they must not change it.
+   * @example
+   * const rate = sc.broadcast({ eur: 2 });
+   * await sc.parallelize([1, 5]).map((n) => n * rate.value.eur).collect(); // => [2, 10]
+   */
   get value(): T {
-    return this.alive().value;
+    return this.checkNotDestroyed().value;
   }
 
-  /** Frees the executors' copies. A task that reads the value again fetches it again. */
+  /**
+   * Frees the executors' copies. A task that reads the value again fetches it again.
+   * @example
+   * const names = sc.broadcast(['Ann', 'Bob']);
+   * names.unpersist();
+   * await sc.range(2).map((i) => names.value[i]).collect(); // => ['Ann', 'Bob']
+   */
   unpersist(): void {
-    this.alive();
-    this.broadcasts.unpersist(this.id);
+    this.checkNotDestroyed();
+    this.engine.unpersistBroadcast(this.id);
   }
 
-  /** Frees every copy. Any later use throws an error that names this call. */
+  /**
+   * Frees every copy. Any later use throws an error that names this call.
+   * @example
+   * const names = sc.broadcast(['Ann', 'Bob']);
+   * names.destroy();
+   * const read = async () => names.value;
+   * await read().catch((error) => error.code); // => 'BAD_ARGUMENT'
+   */
   destroy(): void {
-    this.alive();
+    this.checkNotDestroyed();
     this.state = { refusal: `${this.toString()} is used after it was destroyed at ${new CallSite().toString()}.` };
-    this.broadcasts.destroy(this.id, this.state.refusal);
+    this.engine.destroyBroadcast(this.id, this.state.refusal);
   }
 
   toString(): string {
@@ -52,12 +69,12 @@ export class Broadcast<T> {
 
   /** @internal */
   [SHIP_AS](): Substitute {
-    this.alive();
+    this.checkNotDestroyed();
     keepWithCode(this);
     return { tag: BROADCAST_TAG, data: this.id };
   }
 
-  private alive(): { readonly value: T } {
+  private checkNotDestroyed(): { readonly value: T } {
     if ('refusal' in this.state) throw new ChertError('BAD_ARGUMENT', this.state.refusal);
     return this.state;
   }

@@ -10,7 +10,7 @@ export type Paths = Path | readonly Path[];
 export type Row = Record<string, any>;
 
 export interface TextOptions {
-  /** Such as `'windows-1252'`, `'Shift_JIS'` or `'GBK'`. UTF-8 by default. A byte-order mark wins over it. */
+  /** Such as `'windows-1252'`, `'Shift_JIS'` or `'GBK'`. UTF-8 by default. A file's byte-order mark overrides it. */
   readonly encoding?: string;
   /** What bytes that are not valid in the encoding do: fail the job (the default), or become U+FFFD. */
   readonly invalidBytes?: 'fail' | 'replace';
@@ -21,7 +21,7 @@ export interface RecordOptions extends TextOptions {
   readonly minPartitions?: number;
   /** What a malformed record does: fail the job (the default), or get left out. */
   readonly malformed?: 'fail' | 'skip';
-  /** Counts the records that were left out. Without it they are told of in the log. */
+  /** Counts the records that were left out. Without it, the log reports them. */
   readonly skipped?: LongAccumulator;
 }
 
@@ -60,7 +60,7 @@ export interface JsonOptions extends RecordOptions {
 }
 
 export interface ParquetOptions {
-  /** Only these are read. */
+  /** The columns to read. By default, all of them. */
   readonly columns?: readonly string[];
   /** What 64-bit integers become: bigints (the default), or numbers, where one past 2^53 is an error. */
   readonly int64?: 'bigint' | 'number';
@@ -73,9 +73,9 @@ export interface ObjectFileOptions {
   readonly classes?: readonly (abstract new (...args: never[]) => unknown)[];
 }
 
-/** Any other store. */
+/** Tells `sc.fromSource` how to read a store that has no reader of its own. */
 export interface SourceOptions<P, T> {
-  /** What tells each partition from the others, such as a range of keys; or how many there are, for 0, 1, 2… */
+  /** A description of each partition, such as a range of keys. A number n stands for the descriptions 0 to n - 1. */
   readonly partitions: number | Iterable<P> | (() => Iterable<P> | PromiseLike<Iterable<P>>);
   /** Gives one partition's records, on an executor. It is called again after a failure, and should give the same. */
   readonly read: (

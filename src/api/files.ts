@@ -13,6 +13,7 @@ import type { Path } from './types';
 
 const MAX_FILE_MIB = 1024;
 
+/** Finds the files that travel with a job. `Context.addFile` has an example. */
 export const Files = {
   /** The path, on this machine, of a file that `sc.addFile` or `chert submit --files` added. */
   get(name: string): string {
@@ -34,5 +35,5 @@ export function addLocalFile(call: Call, engine: Engine, given: Path): void {
   if (stats.size > MAX_FILE_MIB * MIB) {
     throw new ChertError('LIMIT_EXCEEDED', `${path} is larger than ${MAX_FILE_MIB} MB. Read it as an RDD instead.`);
   }
-  engine.shipper.shipFile(basename(path), path);
+  engine.addFile(basename(path), path);
 }

@@ -5,7 +5,8 @@ export type { Conf } from '../core/settings/settings';
 export { StorageLevel } from '../plan/storage-level';
 export { Accumulator, CollectionAccumulator, DoubleAccumulator, LongAccumulator } from './accumulators';
 export type { Broadcast } from './broadcast';
-export { Context, type ContextOptions } from './context';
+export { Context } from './context';
+export type { ContextOptions } from './context-options';
 export type {
   CsvOptions,
   JsonOptions,

@@ -7,7 +7,7 @@ import { type Class, type ClassRules, registerClass } from '../codec/rebuilding'
 import type { Engine } from '../driver/engine';
 import type { Call } from './arguments';
 
-/** `fn` is captured first, so threads start from what it had before it ran here. */
+/** `fn` is captured before it runs on the driver, so that the threads see its variables as they were before that run. */
 export function runEverywhere<A extends unknown[]>(
   call: Call,
   engine: Engine,
@@ -17,14 +17,19 @@ export function runEverywhere<A extends unknown[]>(
   const closure = call.ship(fn, ...args);
   const texts = [fn, ...notesOf(closure).functions].map(sourceOf);
   for (const text of texts) setupTexts.add(text);
-  return engine.shipper.shipFunction(
+  return engine.runOnEveryThread(
     closure,
     call.site,
     withoutRecording(texts, () => fn(...args)),
   );
 }
 
-export function teachClass(call: Call, engine: Engine, type: Class, rules: ClassRules<object, unknown>): void {
+export function registerClassEverywhere(
+  call: Call,
+  engine: Engine,
+  type: Class,
+  rules: ClassRules<object, unknown>,
+): void {
   if (typeof type !== 'function' || !(type as Class).prototype) call.refuse('type', type, 'a class');
   const { toData, fromData, toKey } = call.options(rules, ['toData', 'fromData', 'toKey']) as unknown as Record<
     string,
@@ -33,6 +38,6 @@ export function teachClass(call: Call, engine: Engine, type: Class, rules: Class
   call.syncFunction('toData', toData);
   call.syncFunction('fromData', fromData);
   if (toKey !== undefined) call.syncFunction('toKey', toKey);
-  // A failure to send it is that of the next job too, which reports it.
+  // If the rules can't be sent, the next job fails for the same reason and reports it.
   runEverywhere(call, engine, registerClass, type, rules).catch(() => {});
 }

@@ -2,12 +2,15 @@
 import { currentTask } from '../task/runtime/current-task';
 import type { Signal } from './types';
 
+/** What a function can know of the task that runs it. A task is the work on one partition. */
 export interface TaskContext {
-  /** The partition of its stage's last RDD. */
+  /** The index of the partition that the task computes, in the last RDD of its stage. */
   readonly partitionId: number;
-  /** From 0. */
+  /** 0 for the first attempt, and one more for each retry. */
   readonly attemptNumber: number;
+  /** The stage that the task belongs to, as the web UI shows it. */
   readonly stageId: number;
+  /** The executor that runs the task. */
   readonly executorId: string;
   /** An `AbortSignal` that fires when the task is cancelled. Pass it to `fetch` and the like, so that they stop too. */
   readonly signal: Signal;
@@ -17,7 +20,13 @@ export interface TaskContext {
 const SIGNAL = { get: (): AbortSignal => currentTask()?.host.cancelSignal() ?? AbortSignal.abort() };
 
 export const TaskContext = {
-  /** The running task, or `undefined` on the driver. */
+  /**
+   * The running task, or `undefined` on the driver, which is where your main program runs.
+   * @example
+   * const letters = sc.parallelize(['a', 'b', 'c', 'd'], 2);
+   * await letters.map(() => TaskContext.get()?.partitionId).collect(); // => [0, 0, 1, 1]
+   * TaskContext.get(); // => undefined
+   */
   get(): TaskContext | undefined {
     const task = currentTask()?.identity;
     if (!task) return undefined;

@@ -9,18 +9,21 @@ export type Pair<K, V> = readonly [K, V];
 declare const hint: unique symbol;
 
 /**
- * No value has this type. Beside a function's result, as in `U | TupleHint`, it has TypeScript read an array literal
- * as a tuple, so that `[word, 1]` is a `[string, number]` with no `as const`.
+ * No value has this type. In a function's result, as in `U | TupleHint`, it makes TypeScript read an array literal as a
+ * tuple, so that `[word, 1]` is a `[string, number]` with no `as const`.
  */
 export type TupleHint = readonly [TupleHint, TupleHint] & { readonly [hint]: true };
 
-/** Any type. As a constraint it does what `TupleHint` does, and also reaches through a call such as `words.map(…)`. */
+/**
+ * Any type. As a constraint it makes TypeScript infer tuples, as `TupleHint` does, even inside a nested call such as
+ * `words.map(…)`.
+ */
 export type Inferred = NonNullable<unknown> | null | undefined | void | [] | [Inferred, Inferred];
 
 /** What a function of a whole partition may return. */
-export type Produced<U> = Iterable<U> | AsyncIterable<U> | PromiseLike<Iterable<U> | AsyncIterable<U>>;
+export type PartitionResult<U> = Iterable<U> | AsyncIterable<U> | PromiseLike<Iterable<U> | AsyncIterable<U>>;
 
-/** For no numbers at all, `mean` and the measures of spread are `NaN`. */
+/** What `rdd.stats()` gives. If there are no numbers, the mean, the variances and the deviations are `NaN`. */
 export interface Stats {
   readonly count: number;
   readonly sum: number;

@@ -1,6 +1,8 @@
-// All that the API needs of a running Context: lay a lineage out, run it, keep parts of it, and cancel.
+// All that the API needs of a running Context: it runs lineages, caches them, shares values with tasks, and cancels.
 import { notesOf } from '../closure/capture-notes';
-import { rowsOf } from '../codec/batch';
+import type { Closure } from '../closure/closure';
+import { rowBatch, rowsOf } from '../codec/batch';
+import type { CallSite } from '../core/call-site';
 import { ChertError } from '../core/errors';
 import { nextStageId } from '../core/ids';
 import { setLogLevel } from '../core/log';
@@ -18,6 +20,7 @@ import {
 import { predictPartitions } from '../plan/partition-info';
 import type { StorageLevel } from '../plan/storage-level';
 import { type Stores, storesOf } from '../plan/stores';
+import type { Mergeable } from './accumulator-ledger';
 import { Checkpoints } from './checkpoints';
 import { Cleaner } from './cleaner';
 import { Driver, type Release } from './driver';
@@ -41,15 +44,15 @@ export interface RunOptions {
 
 export class Engine {
   readonly defaultParallelism: number;
-  readonly driver: Driver;
-  readonly shipper: Shipper;
-  readonly checkpoints: Checkpoints;
   readonly stores: Stores;
-  readonly cleaner = new Cleaner();
   readonly groups = new JobGroups();
+  private readonly driver: Driver;
+  private readonly shipper: Shipper;
+  private readonly checkpoints: Checkpoints;
+  private readonly cleaner = new Cleaner();
   private readonly resolver: PartitionResolver;
   private readonly watchedCaches = new WeakSet<Lineage>();
-  /** What keeps alive the classes of records that outlast their lineage, by the checkpoint's RDD or for the whole Context. */
+  /** Checkpoints and object files outlast their lineage, so their records' classes are kept alive here, by RDD or by engine. */
   private readonly keptClasses = new WeakMap<object, Set<unknown>>();
   private stopping: Promise<void> | undefined;
 
@@ -77,21 +80,23 @@ export class Engine {
     if (this.stopped) throw new ChertError('CONTEXT_STOPPED', 'This Context has been stopped. Create a new one.');
   }
 
-  /** Call it before the action first awaits. */
+  /** Starts an action in the current job group. Call it before the first `await`, as the group may change after that. */
   begin({ call, site }: Origin): Action {
     return { call, site, ...this.groups.join() };
   }
 
+  /** Works out the partitions of `root`, which may list files. */
   async resolve(root: Lineage): Promise<ResolvedRdd> {
     this.checkRunning();
     return this.resolver.resolve(root);
   }
 
+  /** What can be known of the partitions of `root` without listing files. */
   predictPartitions(root: Lineage): PartitionInfo {
     return predictPartitions(root, this.settings['default.parallelism']);
   }
 
-  /** Lays `root` out and samples the keys for its range partitionings. */
+  /** Resolves `root`, and runs the jobs that must come first, such as those that sample keys for a sort. */
   async prepare(action: Action, root: Lineage): Promise<ResolvedRdd> {
     await this.resolve(root);
     await this.resolver.runPreliminaryJobs(root, (sampling) => this.collect(action, sampling, { preliminary: true }));
@@ -99,16 +104,21 @@ export class Engine {
   }
 
   /** Runs a job, and gives the records of its partitions in order. */
-  async collect(action: Action, root: Lineage, options: RunOptions = {}): Promise<unknown[]> {
+  async collect<T = unknown>(action: Action, root: Lineage, options: RunOptions = {}): Promise<T[]> {
     try {
       const records = await this.runJob(action, root, options);
       await this.checkpoints.finish(root, (node, partitions) =>
         this.runJob(action, derive(action, { kind: 'count' }, [node]), { partitions }),
       );
-      return records;
+      return records as T[];
     } finally {
       this.cleaner.sweepIfDue();
     }
+  }
+
+  /** Gives a function that says whether a shuffle behind `root` has since been computed again with another result. */
+  watchShuffles(root: Lineage): () => boolean {
+    return this.driver.revisions.watch(root);
   }
 
   /** Cancels the actions of a group, or all. */
@@ -122,6 +132,14 @@ export class Engine {
     node.storage = level;
     if (!this.watchedCaches.has(node)) this.cleaner.watch(node, this.releaser({ kind: 'cacheReleased', rdd: node.id }));
     this.watchedCaches.add(node);
+  }
+
+  get hasCheckpointFolder(): boolean {
+    return this.checkpoints.folder !== undefined;
+  }
+
+  setCheckpointFolder(folder: string): void {
+    this.checkpoints.setFolder(folder);
   }
 
   checkpoint(node: Lineage, local: boolean): void {
@@ -140,6 +158,48 @@ export class Engine {
       blockName(node.id, partition),
     );
     return blocks.filter((block) => cache.holdersOf(block).length > 0).length;
+  }
+
+  /** Encodes records as one frame, which tasks can read. */
+  encodeRecords(records: unknown[]): Uint8Array {
+    return this.driver.codec.encode(rowBatch(records));
+  }
+
+  /** Encodes one value as a frame. It throws if the value can't be sent to a task. */
+  encodeValue(value: unknown): Uint8Array {
+    return this.driver.codec.encodeValue(value);
+  }
+
+  /** Has what tasks add under `id` merged into `accumulator`. */
+  registerAccumulator(id: number, accumulator: Mergeable): void {
+    this.driver.ledger.register(id, accumulator);
+  }
+
+  /** Lets tasks fetch a copy of `value` by `id`, until `owner` is garbage collected. */
+  addBroadcast(id: number, value: unknown, owner: object): void {
+    const { broadcasts } = this.driver;
+    broadcasts.add(id, this.driver.codec.encodeValue(value));
+    this.cleaner.watch(owner, broadcasts.destroy.bind(broadcasts, id, undefined));
+  }
+
+  /** Frees the executors' copies of a broadcast. */
+  unpersistBroadcast(id: number): void {
+    this.driver.broadcasts.unpersist(id);
+  }
+
+  /** Frees every copy of a broadcast. A task that asks for it later fails with `message`. */
+  destroyBroadcast(id: number, message: string): void {
+    this.driver.broadcasts.destroy(id, message);
+  }
+
+  /** Makes the file at `path` readable in tasks, under `name`. */
+  addFile(name: string, path: string): void {
+    this.shipper.shipFile(name, path);
+  }
+
+  /** Once `onDriver` has succeeded, has every task thread call the closure's first value with its other values. */
+  runOnEveryThread(closure: Closure, site: CallSite, onDriver: Promise<void>): Promise<void> {
+    return this.shipper.shipFunction(closure, site, onDriver);
   }
 
   stop(): Promise<void> {

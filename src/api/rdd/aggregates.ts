@@ -1,106 +1,124 @@
-// Actions that merge all the records into one value.
-import { derive, type Lineage } from '../../plan/lineage';
+// Actions that count the records, or merge them all into one value.
+import type { Engine } from '../../driver/engine';
+import { derive, exchange, hashed, type Lineage } from '../../plan/lineage';
 import type { Code } from '../../plan/operators';
 import { estimateDistinct } from '../../task/adapters/sketches';
-import { Call } from '../arguments';
-import { warnOfStartValue } from '../array-habits';
+import type { Call } from '../arguments';
 import { mapOf } from '../key-map';
-import { targetOf } from '../partitioners';
-import { asKeys, combined, gathered, perPartition } from '../recipes';
-import type { TupleHint } from '../types';
-import { only, RddActions } from './actions';
+import { requestPartitioning } from '../partitioners';
+import { collect, firstOf, runOnPartitions } from './actions';
+import { combine, reduceByKey } from './by-key';
+import { adapterOperator, applyToPartitions } from './per-partition';
+import { keyByRecord, values } from './per-record';
 
 /** HyperLogLog's error with one register. It falls with the square root of their number. */
 const ERROR_OF_ONE_REGISTER = 1.054;
 const MIN_RELATIVE_SD = 0.001;
 
-type Merge<T> = (a: T, b: T) => T | TupleHint;
-type Add<U, T> = (total: U, record: T) => U | TupleHint;
+type Merge = (a: never, b: never) => unknown;
 
-export abstract class RddAggregates<T> extends RddActions<T> {
-  /** The number of records. */
-  async count(): Promise<number> {
-    return (await this.summarize<number>(new Call('count'), { kind: 'count' })).reduce((a, b) => a + b, 0);
-  }
+interface Aggregation {
+  readonly zeroValue: unknown;
+  readonly seqOp: Merge;
+  readonly combOp: Merge;
+}
 
-  /** How often each distinct record occurs. */
-  async countByValue(): Promise<Map<T, number>> {
-    const call = new Call('countByValue');
-    return this.countKeys(call, asKeys(call, this.lineage));
-  }
+/** The code for each level of a tree of merges. */
+interface TreeCode {
+  /** Merges the records of a partition. */
+  readonly leaves: Code;
+  /** Merges the results of several partitions. */
+  readonly branches: Code;
+  /** Merges the results that are left into one. */
+  readonly root: Code;
+}
 
-  /** About how many distinct records there are, by HyperLogLog. `relativeSD` is the standard error, from 0.001. */
-  async countApproxDistinct(relativeSD = 0.05): Promise<number> {
-    const call = new Call('countApproxDistinct');
-    call.number('relativeSD', relativeSD, MIN_RELATIVE_SD, 1);
-    const bits = Math.max(4, Math.ceil(2 * Math.log2(ERROR_OF_ONE_REGISTER / relativeSD)));
-    const registers = new Uint8Array(2 ** bits);
-    for (const part of await this.summarize<Uint8Array>(call, perPartition(call.adapt('registers', bits)))) {
-      part.forEach((register, i) => (registers[i] = Math.max(registers[i], register)));
-    }
-    return estimateDistinct(registers);
-  }
+export async function count(call: Call, engine: Engine, source: Lineage): Promise<number> {
+  return (await runOnPartitions<number>(call, engine, source, { kind: 'count' })).reduce((a, b) => a + b, 0);
+}
 
-  /** Merges all records into one, in order, with an associative function. Rejects if there are none. */
-  async reduce(f: (a: T, b: T) => T): Promise<T> {
-    const call = new Call('reduce');
-    if (arguments.length > 1) warnOfStartValue(call);
-    return this.reduceInTree(call, f, 1);
-  }
+export async function countByKey<K>(call: Call, engine: Engine, pairs: Lineage): Promise<Map<K, number>> {
+  const counts = combine(call, pairs, call.adapt('countValues'), requestPartitioning(call, [pairs]));
+  return mapOf(await collect(call, engine, counts));
+}
 
-  /** Like `reduce`, but merges the partitions' results in up to `depth` rounds: for many partitions and large values. */
-  async treeReduce(f: (a: T, b: T) => T, depth = 2): Promise<T> {
-    return this.reduceInTree(new Call('treeReduce'), f, depth);
-  }
+export function countByValue<T>(call: Call, engine: Engine, source: Lineage): Promise<Map<T, number>> {
+  return countByKey(call, engine, keyByRecord(call, source));
+}
 
-  /** Like `reduce`, starting from a copy of `zeroValue` in each partition and once more to merge the partitions. */
-  async fold(zeroValue: T, op: (a: T, b: T) => T): Promise<T> {
-    return this.aggregateInTree<T>(new Call('fold'), zeroValue, op, op, 1);
-  }
+/** Each partition fills the registers of a HyperLogLog sketch, and the driver keeps the largest value of each. */
+export async function countApproxDistinct(
+  call: Call,
+  engine: Engine,
+  source: Lineage,
+  relativeSD: number,
+): Promise<number> {
+  call.number('relativeSD', relativeSD, MIN_RELATIVE_SD, 1);
+  const bits = Math.max(4, Math.ceil(2 * Math.log2(ERROR_OF_ONE_REGISTER / relativeSD)));
+  const registers = new Uint8Array(2 ** bits);
+  const sketches = await runOnPartitions<Uint8Array>(
+    call,
+    engine,
+    source,
+    adapterOperator(call.adapt('registers', bits)),
+  );
+  for (const sketch of sketches) sketch.forEach((register, i) => (registers[i] = Math.max(registers[i], register)));
+  return estimateDistinct(registers);
+}
 
-  /** Adds each partition's records to a copy of `zeroValue` with `seqOp`, and merges the results into another with `combOp`. */
-  async aggregate<U>(zeroValue: U | TupleHint, seqOp: Add<U, T>, combOp: Merge<U>): Promise<U> {
-    return this.aggregateInTree(new Call('aggregate'), zeroValue as U, seqOp, combOp, 1);
-  }
+export async function reduceByKeyLocally<K, V>(
+  call: Call,
+  engine: Engine,
+  pairs: Lineage,
+  func: Merge,
+): Promise<Map<K, V>> {
+  return mapOf(await collect(call, engine, reduceByKey(call, pairs, func)));
+}
 
-  /** Like `aggregate`, but merges the partitions' results in up to `depth` rounds. */
-  async treeAggregate<U>(zeroValue: U | TupleHint, seqOp: Add<U, T>, combOp: Merge<U>, depth = 2): Promise<U> {
-    return this.aggregateInTree(new Call('treeAggregate'), zeroValue as U, seqOp, combOp, depth);
-  }
+export async function reduce<T>(call: Call, engine: Engine, source: Lineage, f: Merge, depth = 1): Promise<T> {
+  const code = call.ship(call.syncFunction('f', f));
+  return firstOf(call, await mergeInTree<T>(call, engine, source, { leaves: code, branches: code, root: code }, depth));
+}
 
-  /** @internal */
-  protected async countKeys<K>(call: Call, pairs: Lineage): Promise<Map<K, number>> {
-    return mapOf(
-      await this.run(call, combined(call, pairs, call.adapt('countValues'), targetOf(call, [pairs], undefined))),
-    );
-  }
+/** Serves `fold`, `aggregate` and `treeAggregate`. */
+export async function aggregate<U>(
+  call: Call,
+  engine: Engine,
+  source: Lineage,
+  { zeroValue, seqOp, combOp }: Aggregation,
+  depth = 1,
+): Promise<U> {
+  const leaves = call.adapt('withZero', zeroValue, call.syncFunction(call.call === 'fold' ? 'op' : 'seqOp', seqOp));
+  const branches = call.ship(call.syncFunction('combOp', combOp));
+  // As in PySpark, `aggregate` and `fold` start from the zero once more at the end, and `treeAggregate` doesn't.
+  const root = call.call === 'treeAggregate' ? branches : call.adapt('withZero', zeroValue, combOp);
+  const results = await mergeInTree<U>(call, engine, source, { leaves, branches, root }, depth);
+  return results.length > 0 ? results[0] : (zeroValue as U);
+}
 
-  private async reduceInTree(call: Call, f: (a: T, b: T) => T, depth: number): Promise<T> {
-    const code = call.ship(call.syncFunction('f', f));
-    return only(call.call, await this.mergeInTree<T>(call, [code, code, code], depth));
+/** Even the last merge runs in a task, so that the user's function never runs on the driver or changes anything there. */
+async function mergeInTree<U>(
+  call: Call,
+  engine: Engine,
+  source: Lineage,
+  code: TreeCode,
+  depth: number,
+): Promise<U[]> {
+  const action = engine.begin(call);
+  call.integer('depth', depth, 1);
+  let { partitions } = await engine.resolve(source);
+  const fanIn = Math.max(2, Math.ceil(partitions ** (1 / depth)));
+  let merged = derive(call, { kind: 'reduce', code: code.leaves }, [source]);
+  for (let rounds = depth; rounds > 1 && partitions > fanIn; rounds--) {
+    partitions = Math.ceil(partitions / fanIn);
+    merged = derive(call, { kind: 'reduce', code: code.branches }, [mergePartitions(call, merged, fanIn, partitions)]);
   }
+  const all = partitions === 1 ? merged : mergePartitions(call, merged, Infinity, 1);
+  return engine.collect(action, derive(call, { kind: 'reduce', code: code.root }, [all]));
+}
 
-  private async aggregateInTree<U>(call: Call, zero: U, seqOp: Add<U, T>, combOp: Merge<U>, depth: number): Promise<U> {
-    const first = call.adapt('withZero', zero, call.syncFunction(call.call === 'fold' ? 'op' : 'seqOp', seqOp));
-    const between = call.ship(call.syncFunction('combOp', combOp));
-    // As in PySpark, `aggregate` and `fold` start from the zero once more at the end, and `treeAggregate` doesn't.
-    const last = call.call === 'treeAggregate' ? between : call.adapt('withZero', zero, combOp);
-    const results = await this.mergeInTree<U>(call, [first, between, last], depth);
-    return results.length > 0 ? results[0] : zero;
-  }
-
-  /** The last merge runs in a task too: the user's function then never runs on the driver, or changes anything there. */
-  private async mergeInTree<U>(call: Call, [first, between, last]: readonly Code[], depth: number): Promise<U[]> {
-    const action = this.engine.begin(call);
-    call.integer('depth', depth, 1);
-    let partitions = await this.getNumPartitions();
-    const width = Math.max(2, Math.ceil(partitions ** (1 / depth)));
-    let merged = derive(call, { kind: 'reduce', code: first }, [this.lineage]);
-    for (let rounds = depth; rounds > 1 && partitions > width; rounds--) {
-      partitions = Math.ceil(partitions / width);
-      merged = derive(call, { kind: 'reduce', code: between }, [gathered(call, merged, width, partitions)]);
-    }
-    const all = partitions === 1 ? merged : gathered(call, merged, Infinity, 1);
-    return (await this.engine.collect(action, derive(call, { kind: 'reduce', code: last }, [all]))) as U[];
-  }
+/** Shuffles every `fanIn` neighbouring partitions into one, in order. It is meant for a few records from each. */
+function mergePartitions(call: Call, parent: Lineage, fanIn: number, partitions: number): Lineage {
+  const keyed = applyToPartitions(call, parent, call.adapt('keyByIndex', fanIn));
+  return values(call, exchange(call, keyed, hashed(partitions)));
 }

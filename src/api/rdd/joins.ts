@@ -1,144 +1,65 @@
-// Operations that bring several RDDs together.
-import { derive, exchange, hashed } from '../../plan/lineage';
+// Transformations that match the pairs of several RDDs by key.
+import {
+  derive,
+  exchange,
+  hashed,
+  KEEPS_PARTITIONING,
+  type Lineage,
+  type PartitioningRequest,
+} from '../../plan/lineage';
 import type { Operator } from '../../plan/operators';
-import { Call } from '../arguments';
-import { type Partitions, targetOf } from '../partitioners';
-import { asKeys, distinctKeys, mayWait, perPartition, project, together, withoutKeys } from '../recipes';
-import type { Inferred, Pair, Produced } from '../types';
-import type { RddBase } from './base';
-import { RddByKey } from './by-key';
-import type { RDD } from './rdd';
+import type { Call } from '../arguments';
+import { type Partitions, requestPartitioning } from '../partitioners';
+import { combine } from './by-key';
+import { applyToRecords } from './per-record';
 
-type Other<K, W> = RDD<Pair<NoInfer<K>, W>>;
-type Groups<Values extends unknown[]> = { [I in keyof Values]: Values[I][] };
+type JoinType = 'inner' | 'left' | 'right' | 'full';
 
-const joining = (keepLeft: boolean, keepRight: boolean): Operator => ({ kind: 'join', keepLeft, keepRight });
+export function join(call: Call, type: JoinType, sides: readonly Lineage[], numPartitions?: Partitions): Lineage {
+  return copartition(call, joinOperator(type), sides, requestPartitioning(call, sides, numPartitions));
+}
 
-export abstract class RddJoins<T> extends RddByKey<T> {
-  /** A pair `[key, [value, otherValue]]` for each match of keys. It is fastest with the smaller RDD as `other`. */
-  join<K, V, W>(this: RDD<Pair<K, V>>, other: Other<K, W>, numPartitions?: Partitions): RDD<[K, [V, W]]> {
-    return this.byKeyWith(new Call('join'), joining(false, false), [other], numPartitions);
-  }
+/** Moves all of `small` to one partition, which every partition of `large` then reads. */
+export function broadcastJoin(call: Call, large: Lineage, small: Lineage): Lineage {
+  return derive(call, joinOperator('inner'), [large, exchange(call, small, hashed(1))], { kind: 'eachWithAll' });
+}
 
-  /** Like `join`, and keeps this RDD's unmatched pairs, beside `null`. */
-  leftOuterJoin<K, V, W>(
-    this: RDD<Pair<K, V>>,
-    other: Other<K, W>,
-    numPartitions?: Partitions,
-  ): RDD<[K, [V, W | null]]> {
-    return this.byKeyWith(new Call('leftOuterJoin'), joining(true, false), [other], numPartitions);
-  }
+export function cogroup(call: Call, sides: readonly Lineage[], numPartitions?: Partitions): Lineage {
+  if (sides.length < 2) call.refuse('other', undefined, 'an RDD');
+  return copartition(call, { kind: 'group' }, sides, requestPartitioning(call, sides, numPartitions));
+}
 
-  /** Like `join`, and keeps the unmatched pairs of `other`, beside `null`. */
-  rightOuterJoin<K, V, W>(
-    this: RDD<Pair<K, V>>,
-    other: Other<K, W>,
-    numPartitions?: Partitions,
-  ): RDD<[K, [V | null, W]]> {
-    return this.byKeyWith(new Call('rightOuterJoin'), joining(false, true), [other], numPartitions);
-  }
+/** This is a left join and not a cogroup, so that the values of a frequent key never have to fit in memory. */
+export function subtractByKey(call: Call, pairs: Lineage, other: Lineage, partitioning: PartitioningRequest): Lineage {
+  const sides = [pairs, distinctKeys(call, other, partitioning)];
+  const joined = copartition(call, joinOperator('left'), sides, partitioning);
+  const unmatched = applyToRecords(call, joined, 'filter', call.adapt('isUnmatched'));
+  return applyToRecords(call, unmatched, 'mapValues', call.adapt('firstElement'));
+}
 
-  /** Like `join`, and keeps the unmatched pairs of both, beside `null`. */
-  fullOuterJoin<K, V, W>(
-    this: RDD<Pair<K, V>>,
-    other: Other<K, W>,
-    numPartitions?: Partitions,
-  ): RDD<[K, [V | null, W | null]]> {
-    return this.byKeyWith(new Call('fullOuterJoin'), joining(true, true), [other], numPartitions);
-  }
+/** Gives one pair for each key that both sides have. */
+export function intersectKeys(call: Call, sides: readonly Lineage[], partitioning: PartitioningRequest): Lineage {
+  const distinct = sides.map((side) => distinctKeys(call, side, partitioning));
+  return copartition(call, joinOperator('inner'), distinct, partitioning);
+}
 
-  /** Like `join`, without shuffling this RDD: every task gets all of `small`. It keeps this RDD's partitions. */
-  broadcastJoin<K, V, W>(this: RDD<Pair<K, V>>, small: Other<K, W>): RDD<[K, [V, W]]> {
-    const call = new Call('broadcastJoin');
-    const whole = exchange(call, this.lineageOf(call, 'small', small), hashed(1));
-    return this.wrap(derive(call, joining(false, false), [this.lineage, whole], { kind: 'eachWithAll' }));
-  }
+/** Gives `[key, true]` once for each key. */
+function distinctKeys(call: Call, pairs: Lineage, partitioning: PartitioningRequest): Lineage {
+  const withoutValues = applyToRecords(call, pairs, 'mapValues', call.adapt('constant', true));
+  return combine(call, withoutValues, call.adapt('keepFirst'), partitioning);
+}
 
-  /** For each key of either RDD, its values here and its values in `other`. */
-  cogroup<K, V, W>(this: RDD<Pair<K, V>>, other: Other<K, W>, numPartitions?: Partitions): RDD<[K, [V[], W[]]]> {
-    return this.byKeyWith(new Call('cogroup'), { kind: 'group' }, [other], numPartitions);
-  }
+/** Partitions all the sides in the same way, so that equal keys meet, and runs `operator` over them. */
+function copartition(
+  call: Call,
+  operator: Operator,
+  sides: readonly Lineage[],
+  partitioning: PartitioningRequest,
+): Lineage {
+  const shuffled = sides.map((side) => exchange(call, side, partitioning));
+  return derive(call, operator, shuffled, KEEPS_PARTITIONING);
+}
 
-  /** `cogroup` with any number of other RDDs. */
-  groupWith<K, V, Values extends [unknown, ...unknown[]]>(
-    this: RDD<Pair<K, V>>,
-    ...others: { [I in keyof Values]: Other<K, Values[I]> }
-  ): RDD<[K, [V[], ...Groups<Values>]]> {
-    const call = new Call('groupWith');
-    return this.byKeyWith(
-      call,
-      { kind: 'group' },
-      others.length > 0 ? others : call.refuse('other', undefined, 'an RDD'),
-      undefined,
-    );
-  }
-
-  /** The pairs whose key `other` lacks. */
-  subtractByKey<K, V>(this: RDD<Pair<K, V>>, other: Other<K, unknown>, numPartitions?: Partitions): RDD<[K, V]> {
-    const call = new Call('subtractByKey');
-    const target = targetOf(call, [this.lineage], numPartitions);
-    return this.wrap(withoutKeys(call, this.lineage, this.lineageOf(call, 'other', other), target));
-  }
-
-  /** The records of both, duplicates included. If they share a partitioner, it is kept. */
-  union<U = T>(other: RDD<U>): RDD<T | U> {
-    const call = new Call('union');
-    return this.wrap(
-      derive(call, { kind: 'concat' }, [this.lineage, this.lineageOf(call, 'other', other)], { kind: 'union' }),
-    );
-  }
-
-  /** The records that are in both, each once. */
-  intersection(other: RDD<T>, numPartitions?: Partitions): RDD<T> {
-    const call = new Call('intersection');
-    const sides = [this.lineage, this.lineageOf(call, 'other', other)].map((side) => asKeys(call, side));
-    const target = targetOf(call, sides, numPartitions);
-    const distinct = sides.map((side) => distinctKeys(call, side, target));
-    return this.wrap(project(call, 'keys', together(call, joining(false, false), distinct, target)));
-  }
-
-  /** The records that `other` lacks, duplicates included. */
-  subtract(other: RDD<T>, numPartitions?: Partitions): RDD<T> {
-    const call = new Call('subtract');
-    const [own, others] = [this.lineage, this.lineageOf(call, 'other', other)].map((side) => asKeys(call, side));
-    return this.wrap(project(call, 'keys', withoutKeys(call, own, others, targetOf(call, [own], numPartitions))));
-  }
-
-  /** Every record paired with every record of `other`. */
-  cartesian<U>(other: RDD<U>): RDD<[T, U]> {
-    const call = new Call('cartesian');
-    return this.wrap(
-      derive(call, { kind: 'cartesian' }, [this.lineage, this.lineageOf(call, 'other', other)], { kind: 'cartesian' }),
-    );
-  }
-
-  /** Pairs the records in order. Both must have as many partitions, and as many records in each. */
-  zip<U>(other: RDD<U>): RDD<[T, U]> {
-    const call = new Call('zip');
-    return this.wrap(
-      derive(call, perPartition(call.adapt('zip')), [this.lineage, this.lineageOf(call, 'other', other)]),
-    );
-  }
-
-  /** Like `mapPartitions`, with each partition beside the same one of `other`. Both must have as many partitions. */
-  zipPartitions<U, R extends Inferred>(
-    other: RDD<U>,
-    f: (records: IterableIterator<T>, others: IterableIterator<U>) => Produced<R>,
-  ): RDD<R> {
-    const call = new Call('zipPartitions');
-    const parents = [this.lineage, this.lineageOf(call, 'other', other)];
-    const code = call.ship(call.function('f', f));
-    return this.wrap(derive(call, { kind: 'mapPartitions', code, withPosition: false, mayWait: mayWait(f) }, parents));
-  }
-
-  /** @internal */
-  protected byKeyWith<U>(
-    call: Call,
-    operator: Operator,
-    others: readonly RddBase[],
-    numPartitions: Partitions | undefined,
-  ): RDD<U> {
-    const sides = [this.lineage, ...others.map((other) => this.lineageOf(call, 'other', other))];
-    return this.wrap(together(call, operator, sides, targetOf(call, sides, numPartitions)));
-  }
+function joinOperator(type: JoinType): Operator {
+  return { kind: 'join', keepLeft: type === 'left' || type === 'full', keepRight: type === 'right' || type === 'full' };
 }

@@ -1,21 +1,28 @@
 // The lineages that start from files. Nothing is listed until the first action.
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
-import type { Engine } from '../driver/engine';
-import { withFolderColumns } from '../io/folder-columns';
-import { isCompressed, type Listed, listFiles } from '../io/list-files';
-import { absolutePaths } from '../io/paths';
-import { withHosts } from '../io/placement';
-import { isKnownEncoding } from '../io/formats/text/encodings';
-import type { Decoding, OnMalformed, ParquetReading, Reading } from '../plan/formats';
-import { derive, type Lineage } from '../plan/lineage';
-import type { Source } from '../plan/operators';
-import { type FileEntry, type FileSplit, splitFiles, wholeFile } from '../plan/splits';
-import { addedFiles } from '../task/runtime/added-files';
-import { LongAccumulator } from './accumulators';
-import type { Call } from './arguments';
-import type { JsonOptions, ObjectFileOptions, ParquetOptions, Paths, RecordOptions, TextOptions } from './data-options';
-import type { Path } from './types';
+import type { Engine } from '../../driver/engine';
+import { withFolderColumns } from '../../io/folder-columns';
+import { isCompressed, type Listed, listFiles } from '../../io/list-files';
+import { absolutePaths } from '../../io/paths';
+import { withHosts } from '../../io/placement';
+import { isKnownEncoding } from '../../io/formats/text/encodings';
+import type { Decoding, OnMalformed, ParquetReading, Reading } from '../../plan/formats';
+import { derive, type Lineage } from '../../plan/lineage';
+import type { Source } from '../../plan/operators';
+import { type FileEntry, type FileSplit, splitFiles, wholeFile } from '../../plan/splits';
+import { addedFiles } from '../../task/runtime/added-files';
+import { LongAccumulator } from '../accumulators';
+import type { Call } from '../arguments';
+import type {
+  JsonOptions,
+  ObjectFileOptions,
+  ParquetOptions,
+  Paths,
+  RecordOptions,
+  TextOptions,
+} from '../data-options';
+import type { Path } from '../types';
 
 const TEXT_OPTIONS = ['encoding', 'invalidBytes'] as const;
 export const RECORD_OPTIONS = [...TEXT_OPTIONS, 'minPartitions', 'malformed', 'skipped'] as const;
@@ -56,11 +63,11 @@ export class FileRequest {
 
   source(
     operator: Source,
-    divide: (listed: Listed[]) => FileSplit[] | Promise<FileSplit[]>,
+    toSplits: (listed: Listed[]) => FileSplit[] | Promise<FileSplit[]>,
     find = listFiles,
   ): Lineage {
     const list = async (): Promise<FileSplit[]> =>
-      divide((await find(this.paths, this.engine.stores)).map(noteIfAdded));
+      toSplits((await find(this.paths, this.engine.stores)).map(markIfAdded));
     return derive(this.call, operator, [], { kind: 'listed', list });
   }
 
@@ -77,12 +84,13 @@ export class FileRequest {
 
 const filesOf = (listed: readonly Listed[]): FileEntry[] => listed.map(({ file }) => file);
 
-function noteIfAdded(listed: Listed): Listed {
+/** A file that `sc.addFile` added has another path on each executor, so tasks find it by its name. */
+function markIfAdded(listed: Listed): Listed {
   const name = basename(listed.file.path);
   return addedFiles.get(name) === listed.file.path ? { ...listed, file: { ...listed.file, addedAs: name } } : listed;
 }
 
-/** The options may stand in place of `minPartitions`. */
+/** `second` and `third` are the user's arguments after the path: `(options)`, or `(minPartitions, options)`. */
 export function textSource(
   request: FileRequest,
   kind: 'lines' | 'wholeText',
@@ -139,9 +147,11 @@ export function parquetSource(request: FileRequest, options: ParquetOptions): Li
   };
   const operator = request.operator(format);
   const load = createRequire(__filename);
-  const { listParquetSplits } = load('../io/formats/parquet/splits') as typeof import('../io/formats/parquet/splits');
-  const { listCurrentFiles } = load('../io/tables/current-files') as typeof import('../io/tables/current-files');
-  const divide = async (listed: Listed[]): Promise<FileSplit[]> => {
+  const { listParquetSplits } = load(
+    '../../io/formats/parquet/splits',
+  ) as typeof import('../../io/formats/parquet/splits');
+  const { listCurrentFiles } = load('../../io/tables/current-files') as typeof import('../../io/tables/current-files');
+  const toSplits = async (listed: Listed[]): Promise<FileSplit[]> => {
     const layout = await listParquetSplits(
       await request.withColumns(listed),
       engine.stores,
@@ -151,7 +161,7 @@ export function parquetSource(request: FileRequest, options: ParquetOptions): Li
     node.operator = { ...operator, format: { ...format, columns: layout.columns, commonTypes: layout.commonTypes } };
     return withHosts(layout.splits, engine.stores, layout.offsetOf);
   };
-  const node: Lineage = request.source(operator, divide, listCurrentFiles);
+  const node: Lineage = request.source(operator, toSplits, listCurrentFiles);
   return node;
 }
 

@@ -1,23 +1,22 @@
 // Runs the job that writes an output folder.
 //
-// All the files of a table must have the same columns, and no task sees the others' records. So each writes those that
-// it finds, and if they disagree the job runs once more with all of them. Most tables are computed only once.
-import { ChertError, messageOf } from '../core/errors';
-import { finishBeforeSignal } from '../core/exit';
-import { createLogger } from '../core/log';
-import type { Action, Engine } from '../driver/engine';
-import { mergeColumns, sameColumns } from '../io/formats/column-types';
-import { checkFree, openOutput } from '../io/output/output-folder';
-import { absolutePath } from '../io/paths';
-import type { Destination, Writing } from '../plan/formats';
-import { derive, resolvedRdd, type Lineage, parentsFirst } from '../plan/lineage';
-import type { WrittenPart } from '../task/operators/write-part';
-import type { Call } from './arguments';
-import type { SaveOptions } from './data-options';
+// All the files of a table must have the same columns, and no task sees the others' records. So each task writes the
+// columns that it finds, and if the tasks disagree, the job runs once more with all the columns. Most tables need one run.
+import { ChertError, messageOf } from '../../core/errors';
+import { finishBeforeSignal } from '../../core/exit';
+import { createLogger } from '../../core/log';
+import type { Action, Engine } from '../../driver/engine';
+import { mergeColumns, sameColumns } from '../../io/formats/column-types';
+import { checkFree, openOutput } from '../../io/output/output-folder';
+import { absolutePath } from '../../io/paths';
+import type { Destination, Writing } from '../../plan/formats';
+import { derive, resolvedRdd, type Lineage, parentsFirst } from '../../plan/lineage';
+import type { WrittenPart } from '../../task/operators/write-part';
+import type { Call } from '../arguments';
+import type { SaveOptions } from '../data-options';
 import { settleEmptyParts } from './empty-parts';
-import type { RddBase } from './rdd/base';
 import { SAVE_FORMATS } from './save-formats';
-import type { Path } from './types';
+import type { Path } from '../types';
 
 const log = createLogger('save');
 
@@ -29,8 +28,9 @@ interface Saving {
 }
 
 export async function save(
-  { engine, lineage: source }: RddBase,
   call: Call,
+  engine: Engine,
+  source: Lineage,
   kind: keyof typeof SAVE_FORMATS,
   path: Path,
   options: SaveOptions,
@@ -53,7 +53,7 @@ export async function save(
     },
   );
   await finishBeforeSignal(() => output.commit(parts.map(({ draft }) => draft)).finally(close));
-  warnOfGuards(request.path, parts);
+  warnOfGuardedFormulas(request.path, parts);
 }
 
 async function writeParts(saving: Saving, format: Writing): Promise<WrittenPart[]> {
@@ -67,7 +67,7 @@ async function writeParts(saving: Saving, format: Writing): Promise<WrittenPart[
   for (const part of parts) columns = mergeColumns(columns, part.columns ?? columns);
   if (parts.some(disagrees)) {
     log.info('The partitions have different columns, so they are written again with all of them.');
-    // Every partition, as an earlier stage may have been lost since, and come out differently.
+    // All the partitions are written again, because a lost stage may have been recomputed with another result.
     parts = await runWriters(saving, { ...format, columns }, true);
     if (parts.some(disagrees)) {
       const message = `${saving.action.call} computed the records twice to learn their columns, and they came out differently. Cache the RDD first.`;
@@ -84,10 +84,10 @@ function runWriters(
   again: boolean,
 ): Promise<WrittenPart[]> {
   const writing = derive(action, { kind: 'write', format, destination, stores: engine.stores }, [source]);
-  return engine.collect(action, writing, { preliminary: again }) as Promise<WrittenPart[]>;
+  return engine.collect(action, writing, { preliminary: again });
 }
 
-function warnOfGuards(path: string, parts: readonly WrittenPart[]): void {
+function warnOfGuardedFormulas(path: string, parts: readonly WrittenPart[]): void {
   const count = parts.reduce((sum, { guarded = 0 }) => sum + guarded, 0);
   if (count === 0) return;
   log.warn(

@@ -5,16 +5,16 @@
 // file, so an empty one is given them.
 import { createRequire } from 'node:module';
 import { gzipSync } from 'node:zlib';
-import { ChertError } from '../core/errors';
-import { type Draft, draftOf, type ObjectStore } from '../io/file-system';
-import { writableSystemOf } from '../io/file-systems';
-import { inParallel } from '../io/in-parallel';
-import { EMPTY_RESULTS } from '../io/formats/placeholder';
-import type { Destination, ParquetWriting, Writing } from '../plan/formats';
-import type { Stores } from '../plan/stores';
-import type { WrittenPart } from '../task/operators/write-part';
+import { ChertError } from '../../core/errors';
+import { type Draft, draftOf, type ObjectStore } from '../../io/file-system';
+import { writableSystemOf } from '../../io/file-systems';
+import { inParallel } from '../../io/in-parallel';
+import { EMPTY_RESULTS } from '../../io/formats/placeholder';
+import type { Destination, ParquetWriting, Writing } from '../../plan/formats';
+import type { Stores } from '../../plan/stores';
+import type { WrittenPart } from '../../task/operators/write-part';
 
-/** Gives the parts to publish. The `format` of a table has the columns of all the partitions. */
+/** Gives the parts to publish. For CSV and Parquet, `format` must have the columns of all the partitions. */
 export async function settleEmptyParts(
   parts: WrittenPart[],
   format: Writing,
@@ -23,7 +23,7 @@ export async function settleEmptyParts(
 ): Promise<WrittenPart[]> {
   const discard = async ({ draft }: WrittenPart): Promise<void> => {
     const system = writableSystemOf(draft.path, stores);
-    // Where there are folders, a draft goes with the scratch folder.
+    // On a file system with folders, the draft is removed along with the scratch folder.
     if (!system.folders) await (system as ObjectStore).discard(draft);
   };
   const replaced = async (part: WrittenPart, bytes: Buffer): Promise<{ draft: Draft }> => {
@@ -49,7 +49,7 @@ export async function settleEmptyParts(
   return inParallel(kept, (part) => replaced(part, format.compression === 'gzip' ? gzipSync(text) : Buffer.from(text)));
 }
 
-/** `undefined` if the file is right as its task wrote it. */
+/** The text of the one file of an output with no records, or `undefined` if the file is right as its task wrote it. */
 function textOfEmptyResult(format: Writing): string | undefined {
   if (format.kind !== 'csv') return EMPTY_RESULTS.json;
   return format.header && format.columns.size === 0 ? EMPTY_RESULTS.csv : undefined;
@@ -59,8 +59,8 @@ function emptyParquet(format: ParquetWriting): Buffer {
   if (format.columns.size === 0)
     throw new ChertError('BAD_RECORD', 'The records have no fields, and Parquet needs a column. Give them one.');
   const { ParquetEncoder } = createRequire(__filename)(
-    '../io/formats/parquet/writer',
-  ) as typeof import('../io/formats/parquet/writer');
+    '../../io/formats/parquet/writer',
+  ) as typeof import('../../io/formats/parquet/writer');
   const chunks: Buffer[] = [];
   new ParquetEncoder((bytes) => chunks.push(Buffer.from(bytes)), format).finish();
   return Buffer.concat(chunks);

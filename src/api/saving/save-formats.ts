@@ -1,15 +1,15 @@
 // Checks the options of each `saveAs…` call, and gives the format that they ask for.
-import { UNKNOWN } from '../io/formats/column-types';
-import type { ValueType, Writing } from '../plan/formats';
-import type { Call } from './arguments';
-import { checkedDelimiter } from './csv-source';
-import type { SaveCsvOptions, SaveOptions, SaveParquetOptions, SaveTextOptions } from './data-options';
-import { namesIn, schemaEntries } from './file-sources';
+import { UNKNOWN } from '../../io/formats/column-types';
+import type { ValueType, Writing } from '../../plan/formats';
+import type { Call } from '../arguments';
+import { checkedDelimiter } from '../sources/csv-source';
+import type { SaveCsvOptions, SaveOptions, SaveParquetOptions, SaveTextOptions } from '../data-options';
+import { namesIn, schemaEntries } from '../sources/file-sources';
 
 const SIMPLE_TYPES = ['string', 'boolean', 'binary', 'int32', 'int64', 'uint64', 'float', 'double', 'date'] as const;
 const MAX_PRECISION = 38;
 
-function inLines(kind: 'lines' | 'json'): (call: Call, options: SaveTextOptions) => Writing {
+function lineFormat(kind: 'lines' | 'json'): (call: Call, options: SaveTextOptions) => Writing {
   return (call, options) => {
     const { compression = 'none' } = call.options(options, ['overwrite', 'compression']);
     return { kind, compression: call.oneOf('compression', compression, ['none', 'gzip']) };
@@ -17,8 +17,8 @@ function inLines(kind: 'lines' | 'json'): (call: Call, options: SaveTextOptions)
 }
 
 export const SAVE_FORMATS = {
-  text: inLines('lines'),
-  json: inLines('json'),
+  text: lineFormat('lines'),
+  json: lineFormat('json'),
 
   objects(call: Call, options: SaveOptions): Writing {
     call.options(options, ['overwrite']);

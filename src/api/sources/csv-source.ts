@@ -1,11 +1,11 @@
-// The lineage that starts from CSV files, with the survey that comes before its first job.
+// The lineage that starts from CSV files, and the job that infers their columns before the first action reads them.
 import { createRequire } from 'node:module';
-import type { RangeSurvey } from '../io/formats/csv/reader';
-import type { CellType, CsvReading, CsvSyntax } from '../plan/formats';
-import { derive, resolvedRdd, type Lineage } from '../plan/lineage';
-import type { FileSplit } from '../plan/splits';
-import type { Call } from './arguments';
-import type { CsvOptions } from './data-options';
+import type { RangeSurvey } from '../../io/formats/csv/reader';
+import type { CellType, CsvReading, CsvSyntax } from '../../plan/formats';
+import { derive, resolvedRdd, type Lineage } from '../../plan/lineage';
+import type { FileSplit } from '../../plan/splits';
+import type { Call } from '../arguments';
+import type { CsvOptions } from '../data-options';
 import { type FileRequest, namesIn, RECORD_OPTIONS, schemaEntries } from './file-sources';
 
 const SYNTAX_OPTIONS = [
@@ -26,24 +26,24 @@ export function csvSource(request: FileRequest, options: CsvOptions): Lineage {
   const { call } = request;
   const load = createRequire(__filename);
   const { declaredColumns, decideColumns } = load(
-    '../io/formats/csv/columns',
-  ) as typeof import('../io/formats/csv/columns');
-  const { surveyRanges } = load('../io/formats/csv/survey') as typeof import('../io/formats/csv/survey');
+    '../../io/formats/csv/columns',
+  ) as typeof import('../../io/formats/csv/columns');
+  const { surveyRanges } = load('../../io/formats/csv/survey') as typeof import('../../io/formats/csv/survey');
   const {
     inferTypes = true,
     decimal,
     skipped,
   } = call.options(options, [...RECORD_OPTIONS, ...SYNTAX_OPTIONS, 'schema', 'inferTypes', 'decimal']);
   const types = schemaEntries(call, options.schema ?? {});
-  const wishes = {
+  const declared = {
     schema: new Map(types.map(([name, type]) => [name, call.oneOf(`schema.${name}`, type, CELL_TYPES)])),
     decimal: decimal === undefined ? undefined : call.oneOf('decimal', decimal, ['.', ',']),
   };
-  const syntax = syntaxOf(request, options, [...wishes.schema.keys()]);
+  const syntax = syntaxOf(request, options, [...declared.schema.keys()]);
   const format: CsvReading = {
     kind: 'csv',
     syntax,
-    columns: declaredColumns(wishes),
+    columns: declaredColumns(declared),
     malformed: request.onMalformed(options),
   };
   const count = request.minPartitions(options.minPartitions);
@@ -51,13 +51,13 @@ export function csvSource(request: FileRequest, options: CsvOptions): Lineage {
   const node = request.source(operator, async (listed) => request.split(await request.withColumns(listed), count));
   if (!call.boolean('inferTypes', inferTypes) && !syntax.multiline) return node;
 
-  const surveying = request.operator({ kind: 'csvSurvey', syntax, inferTypes });
+  const inferring = request.operator({ kind: 'csvSurvey', syntax, inferTypes });
   node.survey = async (run) => {
     const { splits, surveyed } = await surveyRanges(
       resolvedRdd(node).splits as FileSplit[],
-      (some) => run(derive(call, surveying, [], { kind: 'splits', splits: some })) as Promise<(RangeSurvey | null)[]>,
+      (some) => run(derive(call, inferring, [], { kind: 'splits', splits: some })) as Promise<(RangeSurvey | null)[]>,
     );
-    node.operator = { ...operator, format: { ...format, columns: decideColumns(surveyed, wishes) } };
+    node.operator = { ...operator, format: { ...format, columns: decideColumns(surveyed, declared) } };
     node.resolved = { partitions: splits.length, splits };
   };
   return node;
@@ -71,7 +71,7 @@ function syntaxOf(request: FileRequest, options: CsvOptions, declared: readonly 
     call.refuse('comment', comment, 'free of line breaks');
   if (typeof quote !== 'string' || !/^[^\s\\]?$/.test(quote))
     call.refuse('quote', quote, "one character, or '' for none");
-  // Keys such as _c2 give types to columns that keep their numbers.
+  // A schema whose keys are all like _c2 only gives types to numbered columns, and does not name them.
   const names = declared.every((name) => /^_c\d+$/.test(name)) ? undefined : declared;
   return {
     ...request.decoding(options),

@@ -1,19 +1,18 @@
 // The lineages that start from the driver's records, a range, or the user's own code. file-sources.ts has the rest.
-import { rowBatch } from '../codec/batch';
-import type { FrameCodec } from '../codec/frames';
-import { ChertError } from '../core/errors';
-import { MAX_PARTITIONS } from '../core/limits';
-import { derive, type PartitionRule, type Lineage } from '../plan/lineage';
-import { sliceBounds, type Split } from '../plan/splits';
-import { BatchSizer } from '../task/loops/batch-sizer';
-import { isPromise } from '../task/runtime/stream';
-import type { Call } from './arguments';
-import type { SourceOptions } from './data-options';
+import { ChertError } from '../../core/errors';
+import { MAX_PARTITIONS } from '../../core/limits';
+import type { Engine } from '../../driver/engine';
+import { derive, type PartitionRule, type Lineage } from '../../plan/lineage';
+import { sliceBounds, type Split } from '../../plan/splits';
+import { BatchSizer } from '../../task/loops/batch-sizer';
+import { isPromise } from '../../task/runtime/stream';
+import type { Call } from '../arguments';
+import type { SourceOptions } from '../data-options';
+import { adapterOperator, mayBeAsync } from '../rdd/per-partition';
 import { namesIn } from './file-sources';
-import { mayWait, perPartition } from './recipes';
 
-/** Encodes the records at once, so that later changes to them change nothing. */
-export function recordsSource(call: Call, codec: FrameCodec, data: Iterable<unknown>, slices: number): Lineage {
+/** Encodes the records at once, so that the RDD is not affected if the user changes them later. */
+export function recordsSource(call: Call, engine: Engine, data: Iterable<unknown>, slices: number): Lineage {
   if (!(Symbol.iterator in Object(data))) refuseAsynchronous(call, data);
   if (!(Symbol.iterator in Object(data))) call.refuse('data', data, 'an array or other iterable');
   const records = Array.from(data);
@@ -23,7 +22,7 @@ export function recordsSource(call: Call, codec: FrameCodec, data: Iterable<unkn
     const frames: Uint8Array[] = [];
     for (let from = start; from < end;) {
       const rows = records.slice(from, Math.min(end, from + sizer.limit));
-      frames.push(codec.encode(rowBatch(rows)));
+      frames.push(engine.encodeRecords(rows));
       sizer.grow(rows);
       from += rows.length;
     }
@@ -53,7 +52,7 @@ export function rangeSource(call: Call, start: number, end: number, step: number
 }
 
 /** Each partition starts as one record, its description, which `read` then turns into its records. */
-export function customSource<P>(call: Call, codec: FrameCodec, options: SourceOptions<P, unknown>): Lineage {
+export function customSource<P>(call: Call, engine: Engine, options: SourceOptions<P, unknown>): Lineage {
   const { partitions, read, preferredLocations } = call.options(options, ['partitions', 'read', 'preferredLocations']);
   if (preferredLocations !== undefined) call.syncFunction('preferredLocations', preferredLocations);
   const splitsOf = (described: Iterable<P>): Split[] => {
@@ -63,7 +62,7 @@ export function customSource<P>(call: Call, codec: FrameCodec, options: SourceOp
     call.integer('the number of partitions', all.length, 0, MAX_PARTITIONS);
     return all.map((partition, index) => ({
       kind: 'records',
-      frames: [codec.encodeValue(partition)],
+      frames: [engine.encodeValue(partition)],
       hosts: preferredLocations && namesIn(call, 'what preferredLocations gives', preferredLocations(partition, index)),
     }));
   };
@@ -73,6 +72,6 @@ export function customSource<P>(call: Call, codec: FrameCodec, options: SourceOp
     typeof partitions === 'function'
       ? { kind: 'listed', list: async () => splitsOf(await partitions()) }
       : { kind: 'splits', splits: splitsOf(typeof partitions === 'number' ? numbered(partitions) : partitions) };
-  const reading = perPartition(call.adapt('readSource', call.function('read', read)), mayWait(read));
+  const reading = adapterOperator(call.adapt('readSource', call.function('read', read)), mayBeAsync(read));
   return derive(call, reading, [derive(call, { kind: 'records' }, [], partitionRule)]);
 }
