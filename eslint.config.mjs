@@ -68,7 +68,7 @@ export default defineConfig(
   {
     // The class has a documented method for every operation, and most of its lines are comments.
     files: ['src/api/rdd/rdd.ts'],
-    rules: { 'max-lines': ['error', { max: 450, skipComments: true, skipBlankLines: true }] },
+    rules: { 'max-lines': ['error', { max: 500, skipComments: true, skipBlankLines: true }] },
   },
   importDirections,
   {

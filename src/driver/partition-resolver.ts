@@ -45,11 +45,11 @@ export class PartitionResolver {
   /** Surveys the sources of `root`, and gives its range partitionings their bounds. `rehearse` runs the jobs for that. */
   async runPreliminaryJobs(root: Lineage, runPreliminary: (sampling: Lineage) => Promise<unknown[]>): Promise<void> {
     for (const node of parentsFirst(root, (each) => (this.prepared.has(each) ? [] : each.parents))) {
-      if (node.survey)
+      if (node.inferSchema)
         await this.once(
           node,
-          () => node.survey !== undefined,
-          () => survey(node, runPreliminary),
+          () => node.inferSchema !== undefined,
+          () => inferSchema(node, runPreliminary),
         );
       const range = resolvedRdd(node).shuffle?.partitioning;
       if (range?.kind === 'range')
@@ -113,7 +113,7 @@ async function list(node: Lineage): Promise<void> {
   node.resolved = { partitions: splits.length, splits };
 }
 
-async function survey(node: Lineage, runPreliminary: (root: Lineage) => Promise<unknown[]>): Promise<void> {
-  await node.survey?.(runPreliminary);
-  node.survey = undefined;
+async function inferSchema(node: Lineage, runPreliminary: (root: Lineage) => Promise<unknown[]>): Promise<void> {
+  await node.inferSchema?.(runPreliminary);
+  node.inferSchema = undefined;
 }

@@ -86,7 +86,7 @@ export interface Lineage extends Origin {
    * Runs the jobs that scan a source's files before its first use, such as CSV schema inference, and then sets the
    * source's final operator and splits.
    */
-  survey?: (run: (root: Lineage) => Promise<unknown[]>) => Promise<void>;
+  inferSchema?: (run: (root: Lineage) => Promise<unknown[]>) => Promise<void>;
 }
 
 /** The RDDs that one task computes together: `root`, and its ancestors up to the nearest shuffles. */

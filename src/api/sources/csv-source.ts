@@ -52,7 +52,7 @@ export function csvSource(request: FileRequest, options: CsvOptions): Lineage {
   if (!call.boolean('inferTypes', inferTypes) && !syntax.multiline) return node;
 
   const inferring = request.operator({ kind: 'csvSurvey', syntax, inferTypes });
-  node.survey = async (run) => {
+  node.inferSchema = async (run) => {
     const { splits, surveyed } = await surveyRanges(
       resolvedRdd(node).splits as FileSplit[],
       (some) => run(derive(call, inferring, [], { kind: 'splits', splits: some })) as Promise<(RangeSurvey | null)[]>,
