@@ -1,6 +1,7 @@
 // Adapts a stage of a lineage to the scheduler's `StageSpec` interface.
 import { resolvedRdd, type Stage } from '../plan/lineage';
 import { hasHosts, hostsOf, inputsOf, nodesOf, parentStages } from '../plan/stages';
+import { forgetUnions } from '../plan/unions';
 import type { StageSpec } from '../scheduler/protocol';
 
 export interface LineageStageSpec extends StageSpec {
@@ -41,4 +42,5 @@ export function specOf(stage: Stage): LineageStageSpec {
  */
 export function forgetSpec({ stage }: LineageStageSpec): void {
   specs.delete(stage);
+  forgetUnions(stage);
 }

@@ -1,4 +1,4 @@
-// Divides an executor's memory. docs/fault-tolerance.md explains the model to users.
+// Divides an executor's memory. docs/memory.md explains the model to users.
 import { MIB } from '../core/settings/values';
 
 /**

@@ -101,16 +101,13 @@ function unequalCounts({ call, site }: Lineage, parents: readonly PartitionInfo[
   return new ChertError('BAD_ARGUMENT', `${message} Use zipWithIndex and join instead.`);
 }
 
-/** The parent partitions that `partition` reads. Returns `undefined` if it reads the same index from every parent. */
+/**
+ * The parent partitions that `partition` reads. Returns `undefined` if it reads the same index from every parent. For a
+ * union, see unions.ts.
+ */
 export function parentPartitionsOf(node: Lineage, partition: number): ParentPartition[] | undefined {
   const count = (parent: number): number => resolvedRdd(node.parents[parent]).partitions;
   switch (node.partitionRule.kind) {
-    case 'union': {
-      if (resolvedRdd(node).partitioning) return undefined;
-      let parent = 0;
-      while (partition >= count(parent)) partition -= count(parent++);
-      return [{ parent, partition }];
-    }
     case 'coalesce': {
       const [from, to] = sliceBounds(count(0), resolvedRdd(node).partitions, partition);
       return Array.from({ length: to - from }, (_, i) => ({ parent: 0, partition: from + i }));

@@ -3,14 +3,21 @@ import { blockName } from './block-names';
 import { resolvedRdd, type Lineage, parentsFirst, type Stage } from './lineage';
 import type { Partitioning, PlanNode, StagePlan } from './operators';
 import { parentPartitionsOf } from './partition-info';
-import type { CheckpointFolder, Split, TaskInputs } from './splits';
+import type { CheckpointFolder, ParentPartition, Split, TaskInputs } from './splits';
+import { flatUnion } from './unions';
 
-function parentsInStage(node: Lineage): readonly Lineage[] {
+function parentsInStage(stage: Stage, node: Lineage): readonly Lineage[] {
+  if (node.partitionRule.kind === 'union') return flatUnion(stage, node).inputs;
   return resolvedRdd(node).shuffle ? [] : node.parents;
 }
 
+function partitionsRead(stage: Stage, node: Lineage, partition: number): ParentPartition[] | undefined {
+  if (node.partitionRule.kind === 'union') return flatUnion(stage, node).parentPartitions(partition);
+  return parentPartitionsOf(node, partition);
+}
+
 export function nodesOf(stage: Stage): Lineage[] {
-  return parentsFirst(stage.root, parentsInStage);
+  return parentsFirst(stage.root, (node) => parentsInStage(stage, node));
 }
 
 /** The stages whose shuffles this one reads. */
@@ -31,7 +38,7 @@ export function planStage(stage: Stage): StagePlan {
             sections: (outputPartitioning(shuffle) as Partitioning).partitions / partitions,
           }
         : node.operator,
-      parents: parentsInStage(node).map((parent) => parent.id),
+      parents: parentsInStage(stage, node).map((parent) => parent.id),
       partitions,
       storage: node.storage,
     };
@@ -53,8 +60,8 @@ export function inputsOf(stage: Stage, partition: number): { inputs: TaskInputs;
   const blocks: string[] = [];
   const reached = new Map([[blockName(stage.root.id, partition), { node: stage.root, index: partition }]]);
   for (const [name, { node, index }] of reached) {
-    const parents = parentsInStage(node);
-    const parts = parents.length > 0 ? parentPartitionsOf(node, index) : undefined;
+    const parents = parentsInStage(stage, node);
+    const parts = parents.length > 0 ? partitionsRead(stage, node, index) : undefined;
     const split: Split | undefined = parts ? { kind: 'parts', parts } : resolvedRdd(node).splits?.[index];
     if (split) splits.set(name, split);
     if (node.storage) blocks.push(name);
