@@ -2,21 +2,37 @@
 import { duration, integer, optional, setting, text, truth } from './values';
 
 export const MONITORING_SETTINGS = {
-  'ui.enabled': setting(truth, 'true', 'Whether the driver serves the web UI, on loopback.'),
-  'ui.port': setting(integer(0, 65_535), '4040', 'The first port to try for the web UI; 0 for any free one.'),
-  'ui.showConsoleProgress': setting(truth, 'true', 'Whether progress is shown on standard error.'),
+  'ui.enabled': setting(
+    truth,
+    'true',
+    'Whether the driver serves the web UI. The UI listens only on the loopback address.',
+  ),
+  'ui.port': setting(
+    integer(0, 65_535),
+    '4040',
+    'The port of the web UI. If it is taken, the driver tries the next ones. 0 means any free port.',
+  ),
+  'ui.showConsoleProgress': setting(
+    truth,
+    'true',
+    'Whether the driver shows the progress of running stages on standard error.',
+  ),
   'ui.progressLineInterval': setting(
     duration(100),
     '30s',
-    'The time between lines of progress where there is no terminal.',
+    'How often the driver prints a line of progress when standard error is not a terminal.',
   ),
   'eventLog.dir': optional(
     text,
-    'A folder, local or in S3 or HDFS, in which to keep an event log for `chert history`.',
+    'The folder to which the driver writes an event log, so that `chert history` can show the run later. It may be local, or in S3 or HDFS.',
   ),
-  'eventLog.enabled': setting(truth, 'true', 'Whether to write the event log where `eventLog.dir` is set.'),
+  'eventLog.enabled': setting(
+    truth,
+    'true',
+    'Set this to `false` to write no event log even though `chert.eventLog.dir` is set.',
+  ),
   'metrics.port': optional(
     integer(1, 65_535),
-    "A port that serves only `/metrics`: on the pod's address in a pod, and otherwise on loopback.",
+    "An extra port on which the driver serves only `/metrics`, for Prometheus. In a pod it listens on the pod's address, and elsewhere on the loopback address.",
   ),
 };

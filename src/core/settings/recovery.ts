@@ -7,20 +7,24 @@ const factor: ValueKind<number> = {
 };
 
 export const RECOVERY_SETTINGS = {
-  speculation: setting(truth, 'false', 'Whether a slow task gets a copy on another executor.'),
+  speculation: setting(
+    truth,
+    'false',
+    'Whether to start a second copy of a slow task on another executor, and use whichever copy finishes first.',
+  ),
   'speculation.quantile': setting(
     fraction,
     '0.9',
-    "The share of a stage's tasks that must be done before any is copied.",
+    "With speculation, the share of a stage's tasks that must have finished before a slow one is copied.",
   ),
   'speculation.multiplier': setting(
     factor,
     '3',
-    'A task is slow once it has run this many times as long as their median.',
+    "With speculation, a task counts as slow once it has run this many times as long as the median of its stage's finished tasks.",
   ),
   'decommission.timeout': setting(
     duration(0),
     '25s',
-    "How long an executor has after SIGTERM to finish its tasks and hand its blocks on. Keep it under the pod's grace period.",
+    "How long an executor has after SIGTERM to finish its tasks and hand its stored data to other executors. Keep it shorter than the pod's grace period.",
   ),
 };

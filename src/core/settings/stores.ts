@@ -27,41 +27,65 @@ const partSize: ValueKind<number> = {
 };
 
 export const STORE_SETTINGS = {
-  's3.endpoint': optional(endpoint, 'The address of an S3-compatible store. By default, what the AWS SDK finds.'),
-  's3.region': optional(text, 'The region to ask first. By default, what the AWS SDK finds, or else us-east-1.'),
+  's3.endpoint': optional(
+    endpoint,
+    'The address of an S3-compatible store, such as MinIO. By default, the AWS SDK chooses the address.',
+  ),
+  's3.region': optional(
+    text,
+    'The region that Chert tries first. The default is the region that the AWS SDK finds, or else us-east-1.',
+  ),
   's3.pathStyle': optional(
     truth,
-    "Whether the bucket goes in the path, not the host. By default it does with an endpoint, except Alibaba's or Tencent's.",
+    "Whether the bucket's name goes in the URL's path instead of its host name. The default is `true` if you set an endpoint, unless that endpoint is Alibaba's or Tencent's.",
   ),
-  's3.accessKeyId': optional(text, "With `s3.secretAccessKey`, replaces the AWS SDK's credential chain."),
-  's3.secretAccessKey': optional(text, 'The secret of `s3.accessKeyId`.'),
-  's3.sessionToken': optional(text, 'The token of temporary credentials.'),
-  's3.anonymous': setting(truth, 'false', 'Whether to send no credentials, as a public bucket allows.'),
-  's3.requesterPays': setting(truth, 'false', 'Whether to accept the charges of a bucket whose requester pays.'),
+  's3.accessKeyId': optional(
+    text,
+    'An access key to use instead of the credentials that the AWS SDK finds. Set `chert.s3.secretAccessKey` with it.',
+  ),
+  's3.secretAccessKey': optional(text, 'The secret key that belongs to `chert.s3.accessKeyId`.'),
+  's3.sessionToken': optional(text, 'The session token, if the access key is a temporary one.'),
+  's3.anonymous': setting(
+    truth,
+    'false',
+    'Whether to send requests without credentials. Use it to read a public bucket.',
+  ),
+  's3.requesterPays': setting(truth, 'false', 'Whether you accept the charges for using a "requester pays" bucket.'),
   's3.encryption': optional(
     oneOf(['AES256', 'SSE-KMS', 'DSSE-KMS']),
-    'How the store encrypts what Chert writes. By default, `SSE-KMS` with `s3.kmsKeyId`, or else as the bucket says.',
+    "How the store encrypts the files that Chert writes. The default is `SSE-KMS` if you set `chert.s3.kmsKeyId`, and otherwise the bucket's own setting.",
   ),
   's3.kmsKeyId': optional(
     text,
-    "The id, alias or ARN of the KMS key to encrypt with. By default, the store's own key.",
+    "The id, alias or ARN of the KMS key with which the store encrypts files. The default is the store's own key.",
   ),
   's3.checksum': optional(
     oneOf(['none', 'MD5', 'CRC32', 'CRC32C', 'CRC64NVME', 'SHA1', 'SHA256']),
-    'The checksum that is sent with each upload, as Object Lock needs. By default none, or `CRC32` if `AWS_REQUEST_CHECKSUM_CALCULATION` is `WHEN_SUPPORTED`.',
+    'The kind of checksum that Chert sends with each upload. A bucket with Object Lock needs one. The default is `none`, or `CRC32` if the variable `AWS_REQUEST_CHECKSUM_CALCULATION` is `WHEN_SUPPORTED`.',
   ),
   's3.partSize': optional(
     partSize,
-    'The size of the parts of an upload, of which a file may have 10,000. By default 8 MiB, and more once a file passes 70 GiB.',
+    'The size of each part of an upload. S3 allows 10,000 parts in one file. By default, parts are 8 MiB, and they grow once a file passes 70 GiB.',
   ),
   'hdfs.endpoint': optional(
     endpoints,
-    'The WebHDFS addresses of the name nodes behind `hdfs://` paths. By default, port 9870 of the host in the path.',
+    'The WebHDFS addresses of the name nodes to use for `hdfs://` paths. The default is port 9870 of the host in the path.',
   ),
-  'hdfs.user': optional(text, "The user to act as in HDFS. By default `HADOOP_USER_NAME`, or else the driver's user."),
-  'hdfs.token': optional(text, 'A delegation token, for an HDFS that is secured with Kerberos.'),
-  'io.maxAttempts': setting(integer(1, 100), '8', 'How many times a request to a store is tried, with growing pauses.'),
-  'io.timeout': setting(duration(100), '60s', 'How long a store may be silent before a request is tried again.'),
+  'hdfs.user': optional(
+    text,
+    'The user that Chert acts as in HDFS. The default is the variable `HADOOP_USER_NAME`, or else the user who runs the driver.',
+  ),
+  'hdfs.token': optional(text, 'A delegation token, which Chert needs if HDFS is secured with Kerberos.'),
+  'io.maxAttempts': setting(
+    integer(1, 100),
+    '8',
+    'How many times Chert tries a request to S3, HDFS or a web server. It pauses for longer after each failure.',
+  ),
+  'io.timeout': setting(
+    duration(100),
+    '60s',
+    'How long S3, HDFS or a web server may be silent before Chert tries the request again.',
+  ),
 };
 
 /** The names under which Spark jobs give the same settings, after `spark.`. */
