@@ -2,6 +2,10 @@
 
 const NOT_LATIN1 = /[\u0100-\uffff]/;
 
+export function isLatin1(text: string): boolean {
+  return !NOT_LATIN1.test(text);
+}
+
 export class ByteWriter {
   /** Replaced when it grows. Starts at offset 0 of its ArrayBuffer, so aligned positions can be viewed as typed arrays. */
   bytes = Buffer.allocUnsafeSlow(1024);
@@ -42,7 +46,7 @@ export class ByteWriter {
 
   /** One byte or two per code unit: unlike UTF-8 this is a plain copy, and it keeps lone surrogates. */
   string(value: string): void {
-    const wide = NOT_LATIN1.test(value);
+    const wide = !isLatin1(value);
     this.varint(value.length * 2 + Number(wide));
     const at = this.claim(wide ? value.length * 2 : value.length);
     if (wide || value.length > 24) this.bytes.write(value, at, wide ? 'utf16le' : 'latin1');

@@ -36,7 +36,8 @@ test.each([
   ['List', (i) => new Array(i).fill(1)],
   ['Object', (id) => ({ id })],
   ['Nullable', (i) => (i % 2 ? i : null)],
-  ['Values', (i) => (i % 2 ? i : 'x')],
+  ['Rows', (i) => (i % 2 ? i : 'x')],
+  ['Values', (i) => new Set([i])],
 ])('records of one shape are stored as a column of %s', (tag, make) => {
   expect(ColumnTag[codec.encode(rowBatch(eight(make)))[16]]).toBe(tag);
   expect(roundTrip(eight(make))).toStrictEqual(eight(make));

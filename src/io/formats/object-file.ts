@@ -15,7 +15,7 @@ import type { Encoder } from './encoder';
 
 const MAGIC = 'CHERTOBJ';
 /** Version 2 only added value tags (`Part` and those after it), so its reader can also read version 1. */
-const VERSION = 2;
+const VERSION = 3;
 const HEADER_BYTES = 16;
 
 export interface UserClass {

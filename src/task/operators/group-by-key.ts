@@ -64,7 +64,7 @@ function groups(table: KeyTable, sides: readonly Multimap[]): Iterable<PairBatch
     const lists = groupings.map(({ starts, rows }, side) =>
       joinLists(sides[side].values.gather(rows.subarray(starts[from], starts[to])), starts.subarray(from, to + 1)),
     );
-    return [table.keys.slice(from, to), lists.length === 1 ? lists[0] : joinTuples(lists, to - from)];
+    return [table.keysBetween(from, to), lists.length === 1 ? lists[0] : joinTuples(lists, to - from)];
   });
 }
 
@@ -74,7 +74,7 @@ function largestKey(table: KeyTable, sides: readonly Multimap[]): unknown {
     groupings.reduce((sum, { starts }) => sum + starts[slot + 1] - starts[slot], 0);
   let largest = 0;
   for (let slot = 1; slot < table.size; slot++) if (size(slot) > size(largest)) largest = slot;
-  return table.keys.cells[largest];
+  return table.keysBetween(largest, largest + 1)[0];
 }
 
 function groupTooLarge(call: string, key: unknown, limit: number): ChertError {

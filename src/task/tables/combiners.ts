@@ -69,13 +69,12 @@ export class Combiners {
 
   /** The part of `bytes` that is objects and strings, which the collector must copy and mark. */
   heapBytes(): number {
-    const { keys } = this.table;
-    return (keys.numbers ? 0 : keys.bytes()) + (this.combined.numbers ? 0 : this.combined.bytes());
+    return this.table.heapBytes() + (this.combined.numbers ? 0 : this.combined.bytes());
   }
 
   *empty(): Generator<PairBatch> {
     const { table } = this;
-    yield* inBatches(table.size, (from, to) => [table.keys.slice(from, to), this.valuesOf(from, to)]);
+    yield* inBatches(table.size, (from, to) => [table.keysBetween(from, to), this.valuesOf(from, to)]);
     for (const part of [table, this.combined, this.held, this.heldRows]) part.clear();
     this.records = 0;
   }

@@ -8,6 +8,7 @@ import { equalKeys } from '../../codec/key-equality';
 import { ColumnBuffer } from './column-buffer';
 import { DenseIndex } from './dense-index';
 import { describeKeys, HASHED, WORDS } from './key-words';
+import { LongKeyTable } from './long-key-table';
 
 /** Few enough that their pages stay in the processor's address cache. */
 const RUN = 256;
@@ -30,7 +31,7 @@ function hashWords(from: Int32Array, at: number): number {
 
 export class KeyTable {
   /** By slot. */
-  readonly keys = new ColumnBuffer();
+  private readonly keys = new ColumnBuffer();
   /** Takes what the reading loops read, so that V8 keeps them. */
   touched = 0;
   private width = NARROW;
@@ -39,9 +40,11 @@ export class KeyTable {
   private shift = 31;
   /** While it is set, the buckets are empty. */
   private dense: DenseIndex | undefined;
+  /** While it is set, it holds all the keys. */
+  private long: LongKeyTable | undefined;
 
   get size(): number {
-    return this.keys.length;
+    return this.long?.size ?? this.keys.length;
   }
 
   /** The slot of each key. A new key gets the next one. */
@@ -54,11 +57,27 @@ export class KeyTable {
     return this.lookUp(keys, false);
   }
 
+  /** The keys of the slots from one number up to another. */
+  keysBetween(from: number, to: number): Column {
+    return this.long?.keysBetween(from, to) ?? this.keys.slice(from, to);
+  }
+
+  keysAt(slots: Uint32Array): Column {
+    const { long } = this;
+    return long ? Array.from(slots, (slot) => long.keyAt(slot)) : this.keys.gather(slots);
+  }
+
   bytes(): number {
-    return (this.dense?.cells ?? this.buckets).byteLength + this.keys.bytes();
+    return this.long?.bytes() ?? (this.dense?.cells ?? this.buckets).byteLength + this.keys.bytes();
+  }
+
+  /** The part of `bytes` that is strings and objects. */
+  heapBytes(): number {
+    return this.keys.numbers ? 0 : this.keys.bytes();
   }
 
   clear(): void {
+    this.long = undefined;
     this.keys.clear();
     this.empty(NARROW);
   }
@@ -68,6 +87,10 @@ export class KeyTable {
   }
 
   private lookUp(column: Column, adding: boolean): Int32Array {
+    if (this.size === 0 && adding && LongKeyTable.suits(column[0])) this.long = new LongKeyTable();
+    const ofLongKeys = this.long?.lookUp(column, adding);
+    if (ofLongKeys) return ofLongKeys;
+    if (this.long) this.takeOverKeys(this.long);
     const slots = new Int32Array(column.length);
     const keys = this.width === NARROW ? packed(column) : column;
     if (this.width === NARROW && keys.length > 0 && !(keys instanceof Int32Array)) this.widen();
@@ -169,6 +192,17 @@ export class KeyTable {
     // Its own comparison, so that V8 sees only strings there.
     if (typeof key === 'string') return this.keys.values[slot] === key;
     return equalKeys(this.keys.cells[slot], key);
+  }
+
+  /** Goes on with keys of any kind. Each key keeps its slot. */
+  private takeOverKeys(long: LongKeyTable): void {
+    this.long = undefined;
+    this.empty(WIDE);
+    const slots = new Int32Array(RUN);
+    for (let from = 0; from < long.size; from += RUN) {
+      const keys = long.keysBetween(from, Math.min(long.size, from + RUN));
+      this.probeWords(keys, 0, keys.length, slots, true);
+    }
   }
 
   private widen(): void {

@@ -32,7 +32,7 @@ export class Multimap {
   *empty(): Generator<PairBatch> {
     const { table, slots, values } = this;
     yield* inBatches(values.length, (from, to) => [
-      table.keys.gather(new Uint32Array(slots.slice(from, to) as Int32Array)),
+      table.keysAt(new Uint32Array(slots.slice(from, to) as Int32Array)),
       values.slice(from, to),
     ]);
     values.clear();

@@ -79,21 +79,30 @@ class Sealed {
 test('the sample of format 2, which checkpoints share, is read by this release', async () => {
   const sample = join(__dirname, '../fixtures/objects-v2');
   sc().registerClass(Sealed, { toData: (it) => it.text(), fromData: (text) => new Sealed(text) });
-  // With RECORD=1 the sample is written anew. Do that only for a new version, under a new name.
-  if (process.env.RECORD) {
-    const out = join(folderWith(), 'out');
-    const runs = [[new Marked(), new Sealed('inside'), new URL('http://localhost/a')], ...RUNS];
-    await sc()
-      .union(runs.map((run) => sc().parallelize(run, 1)))
-      .coalesce(1)
-      .saveAsObjectFile(out);
-    copyFileSync(join(out, 'part-00000'), sample);
-  }
   const [marked, sealed, url, ...rest] = await sc()
     .objectFile(sample, { classes: [Point, Marked, Sealed] })
     .collect();
   expect([marked instanceof Marked, marked[MARK], marked.quiet]).toEqual([true, 1, 2]);
   expect([sealed.text(), url.pathname, rest]).toStrictEqual(['inside', '/a', RUNS.flat()]);
+});
+
+/** Records of several shapes, with a value for each tag of the row encoding. */
+const IRREGULAR = Array.from({ length: 12 }, (_, i) => [
+  { id: `é😀${i}`, small: -i, large: 2 ** 30 + i, page: { share: i + 0.5, referrer: null }, tags: ['a', true] },
+  { at: new Date(i), count: BigInt(-i) << 40n, integers: [i, 1], fractions: [0.5, i], point: new Point(undefined) },
+  { general: new Map([[i, i]]) },
+]).flat();
+
+test('the sample of format 3, which checkpoints share, is read by this release', async () => {
+  const sample = join(__dirname, '../fixtures/objects-v3');
+  // With RECORD=1 the sample is written anew. Do that only for a new version, under a new name.
+  if (process.env.RECORD) {
+    const out = join(folderWith(), 'out');
+    await sc().range(0, 1, 1, 1).flatMap(() => IRREGULAR).saveAsObjectFile(out);
+    copyFileSync(join(out, 'part-00000'), sample);
+  }
+  expect(readFileSync(sample, 'latin1')).toContain('["share","referrer"]');
+  expect(await sc().objectFile(sample, { classes: [Point] }).collect()).toStrictEqual(IRREGULAR);
 });
 
 test('every record comes back in its partition', async () => {
@@ -112,7 +121,7 @@ test('a later version, a cut, a flipped bit and a missing class are each named',
     sc()
       .objectFile(folderWith({ part: contents }), { classes })
       .count();
-  await expect(reading(changed(8, 3))).rejects.toThrow(/format version 3, and this release reads versions 1 to 2/);
+  await expect(reading(changed(8, 4))).rejects.toThrow(/format version 4, and this release reads versions 1 to 3/);
   await expect(reading(changed(40, bytes[40] ^ 1))).rejects.toThrow(/checksum/);
   await expect(reading('plain text, long enough')).rejects.toThrow(/not an object file/);
   for (const cut of [8, 24, bytes.length - 16])

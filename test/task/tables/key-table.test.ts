@@ -15,7 +15,7 @@ test('a table of integers does not find another key with the same hash', () => {
   expect([...table.find(['word', hashKey('word')])]).toEqual([-1, 0]);
 });
 
-test.each([(i) => i * 1024, (i) => `k${i}`, (i) => [i % 100, i]])('keeps every key as it grows: %s', (keyOf) => {
+test.each([(i) => i * 1024, (i) => `k${i}`, (i) => `a long key, number ${i}`, (i) => [i % 100, i]])('keeps every key as it grows: %s', (keyOf) => {
   const table = new KeyTable();
   const keys = Array.from({ length: 50_000 }, (_, i) => keyOf(i));
   table.slotsOf(keys);
@@ -35,9 +35,36 @@ test('keys that pack into the same bytes are told apart, whatever kinds of colum
       expect([...table.find(keys)]).toEqual(keys.map(slotOf));
       expect([...table.slotsOf(keys)]).toEqual(keys.map((one) => (slotOf(one) < 0 ? seen.push(one) - 1 : slotOf(one))));
     }
-    expect(Array.from(table.keys.slice(0, table.size))).toEqual(seen);
+    expect(Array.from(table.keysBetween(0, table.size))).toEqual(seen);
   });
   fc.assert(property, { seed: 1, numRuns: 200 });
+});
+
+test('long strings keep their slots, also when keys of other kinds follow them', () => {
+  const tail = fc.string({ unit: fc.constantFrom('\0', 'a', 'ÿ'), maxLength: 5 });
+  const long = fc.tuple(tail, tail).map(([start, end]) => `${start}twelve chars${end}`);
+  const other = fc.constantFrom('', 'short', 'twelve charsā', 'twelve chars\x01', 7, null);
+  const column = fc.oneof({ arbitrary: fc.array(long, { maxLength: 400, size: 'max' }), weight: 4 }, fc.array(fc.oneof(long, other)));
+  const property = fc.property(fc.array(column, { maxLength: 6 }), (batches) => {
+    const [table, slots] = [new KeyTable(), new Map()];
+    for (const keys of batches) {
+      const slotOf = (key) => slots.get(key) ?? -1;
+      expect([...table.find(keys)]).toEqual(keys.map(slotOf));
+      for (const key of keys) if (!slots.has(key)) slots.set(key, slots.size);
+      expect([...table.slotsOf(keys)]).toEqual(keys.map(slotOf));
+    }
+    const half = slots.size >> 1;
+    expect([...table.keysBetween(0, half), ...table.keysBetween(half, slots.size)]).toEqual([...slots.keys()]);
+    expect([...table.keysAt(Uint32Array.from(slots.values()).reverse())]).toEqual([...slots.keys()].reverse());
+  });
+  fc.assert(property, { seed: 1, numRuns: 150 });
+});
+
+test('among enough long strings that some hashes collide, each has a slot of its own, outside the heap', () => {
+  const table = new KeyTable();
+  for (let from = 0; from < 400_000; from += 2000)
+    table.slotsOf(Array.from({ length: 2000 }, (_, i) => `${Math.sin(from + i)} ${from + i}`.padEnd(30)));
+  expect([table.size, table.heapBytes()]).toEqual([400_000, 0]);
 });
 
 test('words of other alphabets are told from those with the same low bytes', () => {
