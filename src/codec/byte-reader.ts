@@ -7,12 +7,17 @@ export function corrupt(why: string): ChertError {
 }
 
 export class ByteReader {
-  private readonly bytes: Buffer;
   position = 0;
+  private readonly bytes: Buffer;
+  private readonly buffer: ArrayBuffer;
+  private readonly offset: number;
 
-  constructor(bytes: Uint8Array) {
-    const aligned = bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);
-    this.bytes = Buffer.from(aligned.buffer, aligned.byteOffset, aligned.length);
+  /** Bytes that do not start at a multiple of 8 are copied, so that typed arrays can view them. */
+  constructor(buffer: ArrayBufferLike, offset: number, length: number) {
+    const aligned = offset % 8 === 0;
+    this.buffer = (aligned ? buffer : buffer.slice(offset, offset + length)) as ArrayBuffer;
+    this.offset = aligned ? offset : 0;
+    this.bytes = Buffer.from(this.buffer, this.offset, length);
   }
 
   private take(count: number): number {
@@ -55,6 +60,6 @@ export class ByteReader {
   array<T>(type: TypedArrayType<T>, count: number): T {
     this.take(-this.position & 7);
     const at = this.take(count * type.BYTES_PER_ELEMENT);
-    return new type(this.bytes.buffer as ArrayBuffer, this.bytes.byteOffset + at, count);
+    return new type(this.buffer, this.offset + at, count);
   }
 }

@@ -9,6 +9,8 @@ export function isLatin1(text: string): boolean {
 export class ByteWriter {
   /** Replaced when it grows. Starts at offset 0 of its ArrayBuffer, so aligned positions can be viewed as typed arrays. */
   bytes = Buffer.allocUnsafeSlow(1024);
+  /** The ArrayBuffer of `bytes`. Asking a typed array for it is a call into C++. */
+  buffer = this.bytes.buffer;
   length = 0;
 
   /** Claims the next `count` bytes and gives their position. */
@@ -19,6 +21,7 @@ export class ByteWriter {
       const grown = Buffer.allocUnsafeSlow(Math.max(this.length, this.bytes.length * 2));
       this.bytes.copy(grown, 0, 0, at);
       this.bytes = grown;
+      this.buffer = grown.buffer;
     }
     return at;
   }
@@ -61,7 +64,7 @@ export class ByteWriter {
   array<T>(type: TypedArrayType<T>, count: number): T {
     this.align();
     const at = this.claim(count * type.BYTES_PER_ELEMENT);
-    return new type(this.bytes.buffer, at, count);
+    return new type(this.buffer, at, count);
   }
 
   /** What has been written, as a view that is good until the next write. */

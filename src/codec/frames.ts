@@ -35,31 +35,40 @@ export class FrameCodec {
     return Buffer.from(this.encodeInScratch(batch, true));
   }
 
-  private encodeInScratch(batch: Batch, valuesAsRows: boolean): Buffer {
+  private encodeInScratch(batch: Batch, valuesAsRows: boolean): Uint8Array {
     const out = this.scratch;
     out.length = HEADER;
     const writer = new ColumnWriter(out, this.classes);
     writer.write(batch.kind === 'rows' ? batch.rows : batch.keys);
     if (batch.kind === 'pairs') writer.write(batch.values, valuesAsRows);
     out.align();
-    const frame = out.view();
-    frame.writeUInt32LE(frame.length, 0);
-    frame.writeUInt32LE(sizeOf(batch), 8);
-    frame.writeUInt32LE(batch.kind === 'rows' ? 1 : 2, 12);
-    frame.writeUInt32LE(crc32(frame.subarray(CHECKED_FROM)), 4);
-    if (out.bytes.length > MAX_KEPT_SCRATCH) this.scratch = new ByteWriter();
-    return frame;
+    const { bytes, buffer, length } = out;
+    bytes.writeUInt32LE(length, 0);
+    bytes.writeUInt32LE(sizeOf(batch), 8);
+    bytes.writeUInt32LE(batch.kind === 'rows' ? 1 : 2, 12);
+    bytes.writeUInt32LE(crc32(new Uint8Array(buffer, CHECKED_FROM, length - CHECKED_FROM)), 4);
+    if (bytes.length > MAX_KEPT_SCRATCH) this.scratch = new ByteWriter();
+    return new Uint8Array(buffer, 0, length);
   }
 
   /** Decodes a run of frames that arrives in pieces cut anywhere. Damage or a cut gives `CORRUPT_DATA`. */
   *decode(pieces: Iterable<Uint8Array>): Generator<Batch, void> {
-    for (const frame of wholeFrames(pieces)) {
-      if (crc32(frame.subarray(CHECKED_FROM)) !== uint32At(frame, 4)) throw corrupt('a checksum does not match');
-      const count = uint32At(frame, 8);
-      const reader = new ColumnReader(new ByteReader(frame.subarray(HEADER)), this.classes);
-      const first = reader.read(count);
-      yield uint32At(frame, 12) === 1 ? rowBatch(first) : pairsOf(first, reader.readLazily(count));
+    const cutter = new FrameCutter();
+    for (const piece of pieces) {
+      cutter.add(piece);
+      for (let frame = cutter.next(); frame; frame = cutter.next()) yield this.decodeFrame(frame);
     }
+    cutter.end();
+  }
+
+  decodeFrame(frame: Uint8Array): Batch {
+    const { buffer, byteOffset, length } = frame;
+    const checked = new Uint8Array(buffer, byteOffset + CHECKED_FROM, length - CHECKED_FROM);
+    if (crc32(checked) !== uint32At(frame, 4)) throw corrupt('a checksum does not match');
+    const count = uint32At(frame, 8);
+    const reader = new ColumnReader(new ByteReader(buffer, byteOffset + HEADER, length - HEADER), this.classes);
+    const first = reader.read(count);
+    return uint32At(frame, 12) === 1 ? rowBatch(first) : pairsOf(first, reader.readLazily(count));
   }
 
   /** One value as one frame, for plans and small results. */
@@ -84,26 +93,47 @@ export function extendChecksum(checksum: number, frame: Uint8Array): number {
   return (Math.imul(mixed ^ (mixed >>> 15), 0xc2b2ae35) + frame.length) >>> 0;
 }
 
-/** Copies only the frames that straddle pieces. */
-function* wholeFrames(pieces: Iterable<Uint8Array>): Generator<Uint8Array, void> {
-  let held: Uint8Array[] = [];
-  let heldBytes = 0;
-  let needed = HEADER;
-  for (let piece of pieces) {
-    while (heldBytes + piece.length >= needed) {
-      const missing = needed - heldBytes;
-      const start = heldBytes === 0 ? piece.subarray(0, needed) : Buffer.concat([...held, piece.subarray(0, missing)]);
-      const length = uint32At(start, 0);
-      if (length <= HEADER || length % 8 !== 0) throw corrupt('a frame has an impossible length');
-      if (length > needed) {
-        needed = length;
-        continue;
-      }
-      yield start;
-      [piece, held, heldBytes, needed] = [piece.subarray(missing), [], 0, HEADER];
-    }
-    if (piece.length > 0) held.push(piece);
-    heldBytes += piece.length;
+const NOTHING = new Uint8Array(0);
+
+/** Finds the frames in pieces that were cut anywhere. It copies only the frames that straddle pieces. */
+export class FrameCutter {
+  private piece: Uint8Array = NOTHING;
+  /** The start of a frame, from earlier pieces. */
+  private held: Uint8Array[] = [];
+  private heldBytes = 0;
+
+  /** Call it once `next` has no more. */
+  add(piece: Uint8Array): void {
+    this.piece = piece;
   }
-  if (heldBytes > 0) throw corrupt('they end in the middle of a frame');
+
+  next(): Uint8Array | undefined {
+    const { piece, heldBytes } = this;
+    if (piece.length === 0) return undefined;
+    const length = heldBytes + piece.length < HEADER ? HEADER : this.frameLength();
+    const missing = length - heldBytes;
+    this.piece = missing < piece.length ? piece.subarray(missing) : NOTHING;
+    if (missing > piece.length) {
+      this.held.push(piece);
+      this.heldBytes += piece.length;
+      return undefined;
+    }
+    const rest = missing === piece.length ? piece : piece.subarray(0, missing);
+    if (heldBytes === 0) return rest;
+    const frame = Buffer.concat([...this.held, rest]);
+    this.held = [];
+    this.heldBytes = 0;
+    return frame;
+  }
+
+  /** Call it where a run of frames ends. */
+  end(): void {
+    if (this.heldBytes > 0) throw corrupt('they end in the middle of a frame');
+  }
+
+  private frameLength(): number {
+    const length = uint32At(this.heldBytes === 0 ? this.piece : Buffer.concat([...this.held, this.piece], HEADER), 0);
+    if (length <= HEADER || length % 8 !== 0) throw corrupt('a frame has an impossible length');
+    return length;
+  }
 }

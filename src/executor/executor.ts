@@ -69,7 +69,7 @@ export class Executor {
       report,
       mapOutputs: (stage) => this.mapOutputs.get(shufflePrefix(stage)) ?? [{ block: '', address: this.host.address }],
     };
-    const thread = { executor: id, folder, memory, ownsProcess: fetcher !== undefined };
+    const thread = { executor: id, folder, memory, ownsProcess: fetcher !== undefined, threads: cores };
     this.slots = Array.from({ length: cores }, () => new TaskSlot(thread, this.host));
   }
 

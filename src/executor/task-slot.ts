@@ -18,6 +18,8 @@ import type { SetupLog } from './setup-log';
 import { TaskThread, type ThreadOptions } from './task-thread';
 import type { BlockQuery, FromThread } from './thread-protocol';
 
+const MAX_PREFETCHED_SHUFFLES = 4;
+
 /**
  * The driver queues tasks behind one that it expects to be short. If no task ends within this time, the slot returns
  * the queued tasks to the driver.
@@ -63,7 +65,8 @@ export class TaskSlot {
   }
 
   run(launch: Launch, { plan, parents }: Plan, setup: SetupLog): void {
-    const prefetched = parents.flatMap((stage) => {
+    // A task of a union of many shuffles reads only one of them.
+    const prefetched = (parents.length > MAX_PREFETCHED_SHUFFLES ? [] : parents).flatMap((stage) => {
       const parcel = prefetchLocal(this.host, this.host.mapOutputs(stage), launch.partition);
       return parcel ? { stage, parcel } : [];
     });

@@ -30,6 +30,7 @@ export interface ThreadOptions {
   readonly folder: string;
   readonly memory: MemoryPlan;
   readonly ownsProcess: boolean;
+  readonly threads: number;
 }
 
 export interface ThreadListener {
@@ -165,12 +166,12 @@ export class TaskThread {
   }
 
   private start(): WorkerState {
-    const { executor, folder, memory, ownsProcess } = this.options;
+    const { executor, folder, memory, ownsProcess, threads } = this.options;
     const { port1, port2 } = new MessageChannel();
     const signals = new Int32Array(new SharedArrayBuffer(SIGNAL_BYTES));
     const heapMb = Math.floor(memory.oldHeap / MIB);
     const worker = new Worker(join(__dirname, 'thread-main.js'), {
-      workerData: { isChertTask: true, executor, folder, ownsProcess, signals, replies: port2 } satisfies ThreadData,
+      workerData: { isChertTask: true, executor, folder, ownsProcess, threads, signals, replies: port2 } satisfies ThreadData,
       transferList: [port2],
       // The driver's flags, such as a TypeScript loader or --inspect, are not for task threads.
       execArgv: [],

@@ -9,8 +9,9 @@ import { broadcastName } from '../plan/block-names';
 import type { StorageLevel } from '../plan/storage-level';
 import type { Notice } from '../rpc/messages';
 import type { Block, Extent } from '../storage/blocks';
+import { OpenFiles } from '../storage/open-files';
 import { CacheFailure, FetchFailure } from '../task/runtime/fetch-failure';
-import type { MapSlice, TaskHost } from '../task/runtime/task-scope';
+import type { ShufflePart, TaskHost } from '../task/runtime/task-scope';
 import { type Part, partsOf } from './parcel';
 import {
   type BlockQuery,
@@ -33,6 +34,7 @@ export class ThreadHost implements TaskHost {
   maxValueBytes = 0;
   readonly folder: string;
   readonly codec: FrameCodec;
+  readonly openFiles: OpenFiles;
   /** The decoded broadcast values, by block name. */
   readonly broadcasts = new Map<string, unknown>();
   private readers = 0;
@@ -46,6 +48,7 @@ export class ThreadHost implements TaskHost {
   ) {
     this.codec = new FrameCodec(classes);
     this.folder = data.folder;
+    this.openFiles = new OpenFiles(data.threads);
   }
 
   /** Claims the task for this thread. Returns `false` if the main thread has withdrawn it. */
@@ -55,17 +58,12 @@ export class ThreadHost implements TaskHost {
     return Atomics.compareExchange(this.data.signals, NEXT_TICKET, ticket, ticket + 1) === ticket;
   }
 
-  *readShuffle(stage: number, slice: number): Generator<MapSlice> {
+  readShuffle(stage: number, slice: number): Iterable<ShufflePart> {
     const fail = ({ index, unreachable, why }: ReadFailure): Error =>
       new FetchFailure({ stage, map: index, unreachable }, why);
     const prefetched =
       slice === this.run?.partition ? this.run.prefetched.find((each) => each.stage === stage) : undefined;
-    const parts = prefetched ? partsOf(prefetched.parcel).values() : this.read({ kind: 'shuffle', stage, slice }, fail);
-    let head = parts.next();
-    function* extentsOf(map: number): Generator<Extent> {
-      for (; !head.done && head.value.index === map; head = parts.next()) yield head.value.extent;
-    }
-    while (!head.done) yield { map: head.value.index, extents: extentsOf(head.value.index) };
+    return prefetched ? partsOf(prefetched.parcel) : this.read({ kind: 'shuffle', stage, slice }, fail);
   }
 
   readCached(block: string): Iterable<Extent> | undefined {

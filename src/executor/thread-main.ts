@@ -100,6 +100,7 @@ function receive(message: ToThread): void {
     case 'plan':
       return void plans.set(message.stage, { bytes: message.plan });
     case 'retire':
+      host.openFiles.closeAll();
       return void plans.delete(message.stage);
     case 'forget':
       return void host.broadcasts.delete(message.broadcast);

@@ -30,6 +30,8 @@ export interface ThreadData {
   readonly folder: string;
   /** `false` if the executor runs in the driver's process. */
   readonly ownsProcess: boolean;
+  /** How many task threads the executor has. */
+  readonly threads: number;
   readonly signals: Int32Array;
   /** The port on which replies arrive. A blocked thread can read it without running its event loop. */
   readonly replies: MessagePort;

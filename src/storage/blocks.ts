@@ -86,19 +86,28 @@ export function* readExtents(extents: Iterable<Extent>): Generator<Uint8Array, v
 /** Fills `target` with the extent's bytes, from its byte `from` on. */
 export function readInto(target: Uint8Array, extent: Extent, from: number): void {
   if (!('path' in extent)) return target.set(extent.subarray(from, from + target.length));
-  const { path, start } = extent;
-  let file: number | undefined;
+  const file = openBlockFile(extent.path);
   try {
-    file = openSync(path, 'r');
-    for (let filled = 0; filled < target.length;) {
-      const read = readSync(file, target, filled, target.length - filled, start + from + filled);
-      if (read === 0) throw corrupt(`${path} is cut short`);
-      filled += read;
-    }
+    readFully(file, target, extent, from);
+  } finally {
+    closeSync(file);
+  }
+}
+
+export function openBlockFile(path: string): number {
+  try {
+    return openSync(path, 'r');
   } catch (error) {
     throw codeOf(error) === 'ENOENT' ? corrupt(`${path} is gone`) : error;
-  } finally {
-    if (file !== undefined) closeSync(file);
+  }
+}
+
+/** `readInto` for a file that is open. */
+export function readFully(file: number, target: Uint8Array, { path, start }: FileExtent, from: number): void {
+  for (let filled = 0; filled < target.length;) {
+    const read = readSync(file, target, filled, target.length - filled, start + from + filled);
+    if (read === 0) throw corrupt(`${path} is cut short`);
+    filled += read;
   }
 }
 

@@ -1,13 +1,12 @@
 // The streams with which a task starts.
 import { rowBatch } from '../../codec/batch';
-import { ChertError, codeOf, messageOf } from '../../core/errors';
-import { measured } from '../../core/measured';
+import { ChertError } from '../../core/errors';
 import type { Source } from '../../plan/operators';
 import type { Split } from '../../plan/splits';
 import { MAX_BATCH_RECORDS } from '../loops/batch-sizer';
-import { FetchFailure } from '../runtime/fetch-failure';
 import type { Stream } from '../runtime/stream';
 import type { TaskScope } from '../runtime/task-scope';
+import { readShuffle } from './read-shuffle';
 
 export function readSource(
   scope: TaskScope,
@@ -29,17 +28,6 @@ export function readSections(
   partition: number,
 ): Stream[] {
   return Array.from({ length: sections }, (_, section) => readShuffle(scope, stage, partition * sections + section));
-}
-
-function* readShuffle(scope: TaskScope, stage: number, slice: number): Stream {
-  for (const { map, extents } of scope.host.readShuffle(stage, slice)) {
-    try {
-      yield* scope.decode(measured(extents, (bytes) => (scope.traffic.shuffleReadBytes += bytes)));
-    } catch (error) {
-      if (codeOf(error) !== 'CORRUPT_DATA') throw error;
-      throw new FetchFailure({ stage, map, unreachable: false }, messageOf(error));
-    }
-  }
 }
 
 function* readRange(scope: TaskScope, { start, step, from, to }: Extract<Split, { kind: 'range' }>): Stream {

@@ -7,11 +7,13 @@ import type { StorageLevel } from '../../plan/storage-level';
 import { BlockWriter } from '../../storage/block-writer';
 import { type Block, type Extent, extentsOf, readExtents } from '../../storage/blocks';
 import { MemoryAccount } from '../../storage/memory-account';
+import type { OpenFiles } from '../../storage/open-files';
 import { removeScratch } from '../../storage/scratch';
 
-export interface MapSlice {
-  readonly map: number;
-  readonly extents: Iterable<Extent>;
+/** Some of what the map task with this index wrote for one reducer. */
+export interface ShufflePart {
+  readonly index: number;
+  readonly extent: Extent;
 }
 
 /**
@@ -21,12 +23,13 @@ export interface TaskHost {
   readonly codec: FrameCodec;
   readonly classes: ClassTable;
   readonly folder: string;
+  readonly openFiles: OpenFiles;
   /** The bytes of memory that one task may hold before it spills. */
   readonly taskMemory: number;
   /** The largest value that a task may build, such as one key's group. */
   readonly maxValueBytes: number;
   /** One reducer's slice of each map output, in map order. Throws a `FetchFailure`. */
-  readShuffle(stage: number, slice: number): Iterable<MapSlice>;
+  readShuffle(stage: number, slice: number): Iterable<ShufflePart>;
   /** Returns `undefined` if no executor can supply the block. */
   readCached(name: string): Iterable<Extent> | undefined;
   reserveCache(rdd: number, bytes: number): boolean;
