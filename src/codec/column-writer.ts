@@ -124,17 +124,15 @@ export class ColumnWriter {
 
   /** Lengths, then all the text as one string: one copy per column in each direction. */
   private strings(column: Column): boolean {
-    const lengths = new Array<number>(column.length);
-    let total = 0;
-    for (let i = 0; i < lengths.length; i++) {
-      const value = column[i];
-      if (typeof value !== 'string') return false;
-      total += lengths[i] = value.length;
-    }
-    if (total > MAX_JOINED_TEXT) return false;
     this.out.byte(ColumnTag.String);
-    for (let i = 0; i < lengths.length; i++) this.out.varint(lengths[i]);
-    this.out.string((column as string[]).join(''));
+    let text = '';
+    for (let i = 0; i < column.length; i++) {
+      const value = column[i];
+      if (typeof value !== 'string' || text.length + value.length > MAX_JOINED_TEXT) return false;
+      this.out.varint(value.length);
+      text += value;
+    }
+    this.out.string(text);
     return true;
   }
 

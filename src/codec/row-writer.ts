@@ -67,16 +67,16 @@ export class RowWriter {
   private words = spareWords ?? new Int32Array(FIRST_WORDS);
   private floats = new Float64Array(this.words.buffer);
   private length = 0;
-  private readonly strings: string[] = [];
-  private textLength = 0;
+  /** V8 copies the pieces once, when the text is written. That is quicker than `join`. */
+  private text = '';
   private readonly shapes: ShapeNode[] = [];
   private readonly plain = new ShapeNode(Object.prototype);
   /** By prototype. A class whose instances need the general encoding has `undefined`. */
   private readonly classRoots = new Map<object, ShapeNode | undefined>();
   /** The objects of the current record. */
-  private readonly seen: object[] = [];
+  private readonly seen = new Array<object>(MAX_SEARCHED);
   private seenCount = 0;
-  private readonly seenBeyond = new Set<object>();
+  private seenSet = new Set<object>();
 
   constructor(
     private readonly out: ByteWriter,
@@ -111,31 +111,34 @@ export class RowWriter {
     this.claimFloats(0);
     out.varint(this.length);
     out.array(Int32Array, this.length).set(this.words.subarray(0, this.length));
-    out.string(this.strings.join(''));
+    out.string(this.text);
     out.varint(general);
   }
 
   /** If the record does not fit, only its first word is left. */
   private record(value: unknown): boolean {
-    const { textLength } = this;
-    const strings = this.strings.length;
+    const { text } = this;
     const start = this.claim(1);
-    this.words[start] = textLength;
+    this.words[start] = text.length;
     this.seenCount = 0;
-    if (this.seenBeyond.size > 0) this.seenBeyond.clear();
     if (this.value(value, 0)) return true;
     this.length = start + 1;
-    this.textLength = textLength;
-    this.strings.length = strings;
+    this.text = text;
     return false;
   }
 
   private value(value: unknown, depth: number): boolean {
     if (typeof value === 'string') {
-      this.strings.push(value);
+      if (this.text.length + value.length > MAX_PAYLOAD) return false;
+      this.text += value;
       this.word(RowTag.String, value.length);
-      return (this.textLength += value.length) <= MAX_PAYLOAD;
+      return true;
     }
+    return this.other(value, depth);
+  }
+
+  /** Apart from `value`, so that V8 inlines the commonest case into the loops over fields and items. */
+  private other(value: unknown, depth: number): boolean {
     if (typeof value === 'number') this.number(value);
     else if (value === null || value === undefined) this.word(RowTag.Constant, value === null ? 1 : 0);
     else if (typeof value === 'boolean') this.word(RowTag.Constant, value ? 3 : 2);
@@ -169,10 +172,12 @@ export class RowWriter {
 
   /** Only the general encoding keeps a cycle, or an object that a record holds twice. */
   private isNew(value: object): boolean {
-    const { seen, seenCount, seenBeyond } = this;
-    for (let i = 0; i < seenCount; i++) if (seen[i] === value) return false;
-    if (seenCount === MAX_SEARCHED) return seenBeyond.size < seenBeyond.add(value).size;
-    seen[this.seenCount++] = value;
+    const { seen } = this;
+    const count = this.seenCount++;
+    if (count === MAX_SEARCHED) this.seenSet = new Set(seen);
+    if (count >= MAX_SEARCHED) return this.seenSet.size < this.seenSet.add(value).size;
+    for (let i = 0; i < count; i++) if (seen[i] === value) return false;
+    seen[count] = value;
     return true;
   }
 

@@ -30,11 +30,14 @@ function textOf(keys: Column): StringSource | undefined {
 
 function joined(keys: Column): StringSource | undefined {
   const offsets = new Uint32Array(keys.length + 1);
+  let text = '';
   for (let i = 0; i < keys.length; i++) {
     const key = keys[i];
-    if (typeof key !== 'string' || (offsets[i + 1] = offsets[i] + key.length) > MAX_COLUMN_TEXT) return undefined;
+    if (typeof key !== 'string' || text.length + key.length > MAX_COLUMN_TEXT) return undefined;
+    text += key;
+    offsets[i + 1] = text.length;
   }
-  return { text: Array.prototype.join.call(keys, ''), offsets };
+  return { text, offsets };
 }
 
 /** The last, incomplete word of the key that runs from `from` to `to` in `scratch`. It is 0 if there is none. */
