@@ -1,8 +1,9 @@
 // Listens for HTTP at once, without keeping the process alive, and loads a server only when someone calls.
 import type { IncomingMessage, Server as HttpServer, ServerResponse } from 'node:http';
 import { createRequire } from 'node:module';
-import { type AddressInfo, createServer, isIP, type Server, type Socket } from 'node:net';
+import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import { ChertError } from '../core/errors';
+import { listenAtOnce } from './listen-at-once';
 
 export const LOOPBACK = '127.0.0.1';
 const LAST_PORT = 65_535;
@@ -20,11 +21,6 @@ export interface Place {
   readonly port: number;
   /** How many ports to try, counting up. */
   readonly tries: number;
-}
-
-/** `listen` looks even an IP address up, and so binds a tick later. `uiWebUrl` must be known when the constructor returns. */
-interface Bindable extends Server {
-  _listen2(address: string, port: number, family: number): void;
 }
 
 export function listen(place: Place, makeHandler: () => Handler): Listener {
@@ -47,9 +43,8 @@ export function listen(place: Place, makeHandler: () => Handler): Listener {
 function bind({ host, port, tries }: Place): Server {
   const last = Math.min(port + tries - 1, LAST_PORT);
   for (let next = port; next <= last; next++) {
-    const server = createServer({ allowHalfOpen: true, noDelay: true }).on('error', () => undefined) as Bindable;
-    server._listen2(host, next, isIP(host));
-    if (server.listening) return server.unref();
+    const server = createServer({ allowHalfOpen: true, noDelay: true }).on('error', () => undefined);
+    if (listenAtOnce(server, host, next)) return server.unref();
   }
   throw new ChertError(
     'BAD_SETTING',
