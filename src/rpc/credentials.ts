@@ -45,7 +45,7 @@ export function channelOptions({ tls }: Credentials): ChannelOptions {
 
 /**
  * grpc-js keeps the process alive while any call is open, and a link always is. A job that forgets `stop()` must still exit.
- * Credentials are the one place where grpc-js shows its socket.
+ * Credentials are the one place where grpc-js shows its socket. The method is private, so the version is pinned for it.
  */
 function unreferenced(credentials: ChannelCredentials): ChannelCredentials {
   const createConnector = credentials._createSecureConnector.bind(credentials);
