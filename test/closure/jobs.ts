@@ -46,6 +46,13 @@ function compiled(files, module) {
   return Object.fromEntries(Object.entries(files).map(compile));
 }
 
+/** Node only strips types, so decorators are compiled first. Imports must name the `.ts` files themselves. */
+function erasable(files) {
+  const rename = ([name, text]) =>
+    name in files ? [name, text] : [name.replace(/js$/, 'ts'), text.replace(/('\.\/\w+)\.js'/g, "$1.ts'")];
+  return Object.fromEntries(Object.entries(compiled(files, 'es2022')).map(rename));
+}
+
 const asTest = ({ 'job.ts': job, ...files }) => ({ ...files, 'job.test.ts': job });
 const ESM = { 'package.json': '{ "type": "module" }' };
 const JEST = JSON.stringify({
@@ -61,6 +68,9 @@ export const HOSTS = {
   'chert submit': (files) => [files, [join(ROOT, 'dist/cli/main.js'), 'submit', 'job.ts']],
   'node, as ES modules': (files) => [{ ...compiled(files, 'es2022'), ...ESM }, ['job.js']],
   'node, as CommonJS': (files) => [compiled(files, 'commonjs'), ['job.js']],
+  ...(process.features.typescript && {
+    'node, stripping types': (files) => [{ ...erasable(files), ...ESM }, ['job.ts']],
+  }),
   tsx: (files) => [files, [join(PACKAGES, 'tsx/dist/cli.mjs'), 'job.ts']],
   Jest: (files) => [{ ...asTest(files), 'jest.config.json': JEST }, [join(PACKAGES, 'jest/bin/jest.js'), '-i']],
   Vitest: (files) => [asTest(files), [join(PACKAGES, 'vitest/vitest.mjs'), 'run', '--globals', '--no-cache']],
@@ -90,7 +100,7 @@ export async function runJob({ top = '', main, files = {}, host = 'chert submit'
   const warnings = linesOf(stderr)
     .filter((line) => line.startsWith('{"level"'))
     .map((line) => JSON.parse(line).msg.replaceAll(`${folder}/`, ''));
-  return { printed: linesOf(read('printed')).map((line) => JSON.parse(line)), warnings, stdout, read };
+  return { printed: linesOf(read('printed')).map((line) => JSON.parse(line)), warnings, stdout, stderr, read };
 }
 
 /** Code that prints what `f` gives on the driver, and then all that it gives in eight tasks. */

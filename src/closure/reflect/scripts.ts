@@ -22,6 +22,7 @@ let newestListed = -1;
 let fruitless = 0;
 let countModules = (): number => NaN;
 let modulesCounted = NaN;
+let listedEsModule = false;
 
 const byId = new Map<string, Script>();
 const byName = new Map<string, Script>();
@@ -38,9 +39,10 @@ export function scriptOf(fn: AnyFunction): Script | undefined {
   if (scriptId === undefined) return undefined;
   for (const [script, sample] of declared.splice(0)) byId.set(locationOf(sample)?.scriptId ?? '', script);
   if (!byId.has(scriptId) && Number(scriptId) > newestListed && !isOnlyEvaluating()) {
-    for (const { scriptId: id, url, sourceMapURL } of listScripts()) {
+    for (const { scriptId: id, url, sourceMapURL, isModule } of listScripts()) {
       if (!byId.has(id) && url !== '') byId.set(id, { name: pathOrName(url), sourceMapUrl: sourceMapURL || undefined });
       newestListed = Math.max(newestListed, Number(id));
+      listedEsModule ||= isModule === true && url.startsWith('file:');
     }
     fruitless = byId.has(scriptId) ? 0 : fruitless + 1;
   }
@@ -56,6 +58,11 @@ function isOnlyEvaluating(): boolean {
   const isSame = count === modulesCounted;
   modulesCounted = count;
   return isSame;
+}
+
+/** Whether any search by `scriptOf` has come across a file that Node runs as an ES module. */
+export function hasSeenEsModule(): boolean {
+  return listedEsModule;
 }
 
 /** `count` grows whenever this thread loads a file, by any means. */
