@@ -5,6 +5,8 @@ const COUNT = 60_000;
 const keyOf = (n) => (n % 10 === 0 ? 'hot' : String((n * 7919) % 20_011));
 const padded = (sc) => sc.range(0, COUNT, 1, 3).map((n) => [keyOf(n), { n, padding: 'x'.repeat(1200) }]);
 const numbers = (rdd) => rdd.map(([, { n }]) => n);
+/** The latest comes first. */
+const stagesOf = async (sc) => (await fetch(`${sc.uiWebUrl}/api/v1/stages`)).json();
 
 describe.each(['local[2]', 'local-cluster[2,1,512]'])('%s', (master) => {
   // A task may hold half of a partition.
@@ -20,7 +22,7 @@ describe.each(['local[2]', 'local-cluster[2,1,512]'])('%s', (master) => {
       (a, b) => sign * (Number(keyOf(a) > keyOf(b)) - Number(keyOf(a) < keyOf(b))),
     );
     expect(await numbers(padded(sc).sortByKey(ascending, 2)).collect()).toEqual(expected);
-    const [last] = await (await fetch(`${sc.uiWebUrl}/api/v1/stages`)).json();
+    const [last] = await stagesOf(sc);
     expect(last).toMatchObject({ done: 2, totals: { spilledBytes: 0 } });
   });
 
@@ -30,6 +32,11 @@ describe.each(['local[2]', 'local-cluster[2,1,512]'])('%s', (master) => {
     const all = Array.from({ length: COUNT }, (_, n) => keyOf(n));
     const joined = sorted.join(sc.parallelize([...new Set(all)].map((key) => [key, true])));
     expect(await joined.count()).toBe(COUNT);
+    // Each parent of a stage writes one shuffle. Here one is the sort's, and the other is for the join's other side.
+    const stages = await stagesOf(sc);
+    const shufflesBehind = ({ parents }) =>
+      parents.reduce((sum, id) => sum + 1 + shufflesBehind(stages.find((stage) => stage.id === id)), 0);
+    expect(shufflesBehind(stages[0])).toBe(2);
     expect(await sorted.lookup('1')).toHaveLength(all.filter((key) => key === '1').length);
   });
 });

@@ -1,7 +1,7 @@
 // Nothing outlives the driver.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { eventually, isAlive, MASTERS, startJob, submit } from '../support/processes';
+import { eventually, isAlive, MASTERS, ROOT, startJob, submit } from '../support/processes';
 import { folderWith } from '../support/scratch';
 
 /** Writes shuffle files, has each task print its process, and then ends as `ending` says. */
@@ -78,13 +78,29 @@ test('local loads neither gRPC nor a logger', async () => {
   expect(loaded).not.toMatch(/node_modules\/(@grpc|protobufjs|@kubernetes|pino)/);
 });
 
-test('executors that report for work while their Context is stopping do the driver no harm', async () => {
-  // The driver is blocked while they start, so it reads their addresses only after the stop.
+test('executors that report for work while their Context is stopping are not dialled', async () => {
+  // Each executor leaves a file once its address is on the way to the driver.
+  const preload = `
+    const { send } = process;
+    if (send) process.send = (...args) => (send.apply(process, args), require('node:fs').writeFileSync('sent-' + process.pid, ''));`;
+  // The driver is blocked until then, so it reads their addresses only after the stop.
   const source = `
+    import { subscribe } from 'node:diagnostics_channel';
+    import { readdirSync } from 'node:fs';
+    import { createRequire } from 'node:module';
     import { Context } from 'chert';
+    const client = createRequire(import.meta.url)(${JSON.stringify(join(ROOT, 'dist/rpc/executor-client.js'))});
+    const { connectToExecutor } = client;
+    client.connectToExecutor = (...args) => (console.log('dialled'), connectToExecutor(...args));
+    const reports = [];
+    subscribe('child_process', ({ process: child }) => reports.push(new Promise((heard) => child.once('message', heard))));
+    process.env.NODE_OPTIONS = '--require ./preload.cjs';
+
     const sc = new Context();
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3000);
+    while (readdirSync('.').filter((name) => name.startsWith('sent-')).length < 2)
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
     await sc.stop();
-    await new Promise((resolve) => setTimeout(resolve, 500));`;
-  expect(await startJob(source, ['--master', 'local-cluster[2,1,512]']).ended).toMatchObject({ code: 0, stderr: '' });
+    console.log('heard from %d', (await Promise.all(reports)).length);`;
+  const ended = await submit(source, ['--master', 'local-cluster[2,1,512]'], [], { 'preload.cjs': preload });
+  expect(ended).toMatchObject({ code: 0, stdout: 'heard from 2\n', stderr: '' });
 });

@@ -1,7 +1,9 @@
 // Operators with far less memory than data.
-import { readdirSync } from 'node:fs';
+import { fstatSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { hashKey } from '../../src/codec/key-hash';
 import { sharedContext, SPILLING, withContext } from '../support/contexts';
+import { folderWith } from '../support/scratch';
 
 const context = sharedContext('local[2]', SPILLING);
 
@@ -53,21 +55,42 @@ describe('one key that is larger than memory', () => {
     ));
 });
 
-test('a merge of many runs holds no file open', async () => {
-  const openFiles = () => readdirSync('/dev/fd').length;
-  const before = openFiles();
-  const sorted = context()
-    .range(0, 400_000, 1, 2)
-    .sortBy((n) => (n * 7919) % 400_000, true, 1);
-  const [[count, most]] = await sorted
-    .mapPartitions((numbers) => {
-      let [count, most] = [0, 0];
-      for (const n of numbers) {
-        if ((n * 7919) % 400_000 !== count++) throw new Error(`${n} is out of order`);
-        if (count % 50_000 === 1) most = Math.max(most, openFiles());
-      }
-      return [[count, most]];
-    })
-    .collect();
-  expect([count, most - before < 30]).toEqual([400_000, true]);
+/** How many files there are in `folder`, and how many of them this process has open. */
+function filesIn(folder) {
+  const files = readdirSync(folder, { recursive: true })
+    .map((name) => statSync(join(folder, name)))
+    .filter((stats) => stats.isFile());
+  const open = readdirSync('/dev/fd').filter((descriptor) => {
+    try {
+      const { dev, ino } = fstatSync(Number(descriptor));
+      return files.some((file) => file.dev === dev && file.ino === ino);
+    } catch {
+      return false; // The listing had a descriptor of its own, which is closed by now.
+    }
+  });
+  return { all: files.length, open: open.length };
+}
+
+test('a merge of spilled runs holds no file open', () => {
+  const scratch = folderWith();
+  return withContext('local[1]', { ...SPILLING, 'chert.local.dir': scratch }, async (sc) => {
+    const sorted = sc.range(0, 400_000, 1, 2).sortBy((n) => (n * 7919) % 400_000, true, 1);
+    const [{ count, during, after }] = await sorted
+      .mapPartitions((numbers) => {
+        const during = [];
+        let count = 0;
+        for (const n of numbers) {
+          if ((n * 7919) % 400_000 !== count++) throw new Error(`${n} is out of order`);
+          if (count % 100_000 === 1) during.push(filesIn(scratch));
+        }
+        return [{ count, during, after: filesIn(scratch) }];
+      })
+      .collect();
+    const [merge] = await (await fetch(`${sc.uiWebUrl}/api/v1/stages`)).json();
+    expect(count).toBe(400_000);
+    expect(merge.totals.spilledBytes).toBeGreaterThan(0);
+    // The files that go when the merge ends are its runs.
+    expect(Math.min(...during.map(({ all }) => all - after.all))).toBeGreaterThan(1);
+    expect(during.map(({ open }) => open)).toEqual([0, 0, 0, 0]);
+  });
 });
