@@ -162,3 +162,15 @@ test('under another host, set-up that may or may not have run earns a warning wi
   });
   expect(warnings).toEqual([expect.stringMatching(/^job.ts:2: .*only `chert submit` can tell whether it has run/)]);
 });
+
+test.each(['chert submit', 'node, as ES modules'])(
+  'under %s, the set-up of a package that a top-level `await import()` loads reaches tasks',
+  async (host) => {
+    const { printed, warnings } = await runJob({
+      host,
+      top: `const tool = (await import('tool')).default; tool.unit = 'km';`,
+      main: `const f = (n) => tool.show(n); ${COMPARE}`,
+    });
+    expect([printed, warnings]).toEqual([twice('1km'), []]);
+  },
+);

@@ -31,7 +31,7 @@ const REQUIRE = /^(_*require\d*|\$importFrom)$/;
 const INTEROP = /^(__toESM|__import(Default|Star)|_interop_?[rR]equire\w*)$/;
 /** `import()` as esbuild lowers it, and the stand-in for an import beside top-level await. */
 const WRAPPED_IMPORT =
-  /^(?:Promise\.resolve\(\)\.then\(\(\) => __toESM\(require|__commonJS\([^]*\$importFrom)\("([^"]+)"\)/;
+  /^(?:Promise\.resolve\(\)\.then\(\(\) => __toESM\(_*require\d*|__commonJS\([^]*\$importFrom)\("([^"]+)"\)/;
 
 export class ImportPaths {
   readonly mentions = new Map<AnyNode, Mention>();
