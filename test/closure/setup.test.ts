@@ -54,7 +54,9 @@ export const viaModule = (n) => tool.show(n);`,
         await sc.range(0, 2, 1, 2).mapAsync(() => new Promise((done) => setTimeout(done, 100))).count();`,
     });
     expect(printed).toEqual(twice('1.000m!'));
-    expect(warnings).toEqual([expect.stringMatching(/^job\S+:\d: .*since it would also write a file.*sc\.setup/)]);
+    // On a busy machine the timer may come due while the guard is up, and then its statement gets the warning too.
+    const warning = expect.stringMatching(/^job\S+:\d: .*since it would also write a file.*sc\.setup/);
+    expect([[warning], [warning, warning]]).toContainEqual(warnings);
     expect([read('effects'), read('later')]).toEqual(['x', 'x']);
   });
 });
