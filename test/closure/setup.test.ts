@@ -54,7 +54,9 @@ export const viaModule = (n) => tool.show(n);`,
         await sc.range(0, 2, 1, 2).mapAsync(() => new Promise((done) => setTimeout(done, 100))).count();`,
     });
     expect(printed).toEqual(twice('1.000m!'));
-    expect(warnings).toEqual([expect.stringMatching(/^job\S+:\d: .*since it would also write a file.*sc\.setup/)]);
+    // On a busy machine the timer may come due while the guard is up, and then its statement gets the warning too.
+    const warning = expect.stringMatching(/^job\S+:\d: .*since it would also write a file.*sc\.setup/);
+    expect([[warning], [warning, warning]]).toContainEqual(warnings);
     expect([read('effects'), read('later')]).toEqual(['x', 'x']);
   });
 });
@@ -162,3 +164,15 @@ test('under another host, set-up that may or may not have run earns a warning wi
   });
   expect(warnings).toEqual([expect.stringMatching(/^job.ts:2: .*only `chert submit` can tell whether it has run/)]);
 });
+
+test.each(['chert submit', 'node, as ES modules'])(
+  'under %s, the set-up of a package that a top-level `await import()` loads reaches tasks',
+  async (host) => {
+    const { printed, warnings } = await runJob({
+      host,
+      top: `const tool = (await import('tool')).default; tool.unit = 'km';`,
+      main: `const f = (n) => tool.show(n); ${COMPARE}`,
+    });
+    expect([printed, warnings]).toEqual([twice('1km'), []]);
+  },
+);
