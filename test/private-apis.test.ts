@@ -231,6 +231,14 @@ describe('V8', () => {
       return before - held();`);
     expect(freed).toBeGreaterThan(2 ** 21);
   });
+
+  api('`--no-incremental-marking-task`', async () => {
+    const changesFlags = await inNode(`
+      const before = require('node:v8').cachedDataVersionTag();
+      chert('core/collect-garbage').collectLessOften();
+      return require('node:v8').cachedDataVersionTag() !== before;`);
+    expect(changesFlags).toBe(true);
+  });
 });
 
 describe('libraries', () => {

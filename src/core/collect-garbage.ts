@@ -8,6 +8,7 @@ type Collector = (options?: { type: 'minor' }) => void;
 const YOUNG_BUFFER_BYTES = 4 * 2 ** 20;
 
 let collector: Collector | undefined;
+let collectsLessOften = false;
 /** The smallest total size of this thread's buffers since the last collection of each kind. */
 const buffers = { sinceMinor: 0, sinceFull: 0 };
 
@@ -17,6 +18,16 @@ export function exposeCollectorToThreads(): void {
   // Without this flag, V8 frees buffers on a background thread, which runs too late on a busy machine.
   setFlagsFromString('--no-concurrent-array-buffer-sweeping');
   collector = runInNewContext('gc') as Collector;
+}
+
+/**
+ * Makes V8 start a full collection when the heap reaches its limit, and no sooner. Otherwise it starts one whenever a
+ * thread is between tasks and has allocated 8 MB of buffers, which costs a job of short tasks a quarter of its time.
+ * After any change of flags Node starts threads more slowly, so call it only once they are at work.
+ */
+export function collectLessOften(): void {
+  if (!collectsLessOften) setFlagsFromString('--no-incremental-marking-task');
+  collectsLessOften = true;
 }
 
 function borrowCollector(): Collector {

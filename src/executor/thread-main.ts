@@ -5,6 +5,7 @@ import { takeRefusals } from '../closure/graph/reader';
 import { hasLoadedModules } from '../closure/modules/loader';
 import { separateEnvironment } from '../closure/setup/thread-process';
 import { toPortableStack } from '../closure/user-stack';
+import { collectLessOften } from '../core/collect-garbage';
 import { ChertError, describeThrown } from '../core/errors';
 import { setLogLevel } from '../core/log';
 import { settleWrites } from '../core/pending-writes';
@@ -22,6 +23,9 @@ import { gcTimeSince } from './gc-clock';
 import { ThreadHost } from './thread-host';
 import type { Run, ThreadData, ThreadLimits, ToThread } from './thread-protocol';
 import { ThreadSetup } from './thread-setup';
+
+/** A task that takes this long belongs to a job for which collections matter more than start-up. */
+const BUSY_TASK_MS = 50;
 
 /** A smaller buffer is quicker to copy than to transfer. */
 const MIN_TRANSFERRED_BYTES = 4096;
@@ -78,6 +82,7 @@ async function run({ task, stage: stageId, partition, attempt, inputs: encoded }
     const { inputBytes, shuffleReadBytes, spilledBytes } = scope.traffic;
     // Round to whole microseconds, which are shorter and quicker to write in an event log.
     const runMs = Math.round((performance.now() - start) * 1000) / 1000;
+    if (runMs > BUSY_TASK_MS) collectLessOften();
     const costs = { runMs, gcMs: await gcTimeSince(start), inputBytes, shuffleReadBytes, spilledBytes };
     host.tell({ kind: 'done', output, costs }, buffersOf(output));
   } catch (thrown) {

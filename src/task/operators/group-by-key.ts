@@ -16,6 +16,7 @@ export function* groupByKey(scope: TaskScope, inputs: readonly PairStream[], cal
   const table = new KeyTable();
   const sides = inputs.map(() => new Multimap(table));
   const reservation = scope.memory.reserve();
+  const maxDecodedBytes = Math.max(scope.host.maxValueBytes, scope.memory.limit);
   let spills: PartitionedWriter[] | undefined;
 
   const spillOrRefuse = (bytes: number): void => {
@@ -40,8 +41,10 @@ export function* groupByKey(scope: TaskScope, inputs: readonly PairStream[], cal
         spills[side].add(item);
       } else {
         sides[side].add(item);
-        const bytes = sides.reduce((sum, each) => sum + each.bytes(), table.bytes());
-        if (!reservation.resize(bytes)) spillOrRefuse(bytes);
+        const held = sides.reduce((sum, each) => sum + each.bytes(), table.bytes());
+        const decoded = sides.reduce((sum, each) => sum + each.bytesOnceDecoded(), table.bytes());
+        // One key may have all the values, and a group is decoded whole.
+        if (decoded > maxDecodedBytes || !reservation.resize(held)) spillOrRefuse(decoded);
       }
     }
   }

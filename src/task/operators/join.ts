@@ -21,9 +21,11 @@ export interface JoinType {
 }
 
 const NO_ROW = 2 ** 30;
+/** This much of the right side is decoded as it arrives. A small side's values tend to match many times each. */
+const MAX_DECODED_BYTES = 24 * 2 ** 20;
 
 function gatherOrNull(values: ValueBuffer, rows: Uint32Array): Column {
-  const present = values.gather(rows.filter((row) => row !== NO_ROW));
+  const present = values.gatherAndKeep(rows.filter((row) => row !== NO_ROW));
   const gathered = new Array<unknown>(rows.length);
   for (let i = 0, next = 0; i < rows.length; i++) gathered[i] = rows[i] === NO_ROW ? null : present[next++];
   return gathered;
@@ -44,8 +46,10 @@ class RightSide {
 
   /** Adds the batch, and says whether there is room for more. */
   add(batch: PairBatch, reservation: Reservation): boolean {
-    this.pairs.add(batch);
-    return reservation.resize(this.table.bytes() + this.pairs.bytes());
+    const { pairs } = this;
+    pairs.add(pairs.bytes() < MAX_DECODED_BYTES ? pairBatch(batch.keys, batch.values) : batch);
+    // Any value may match many times, and it is then kept decoded.
+    return reservation.resize(this.table.bytes() + pairs.bytesOnceDecoded());
   }
 
   /** Whether one key has most of the pairs, so that dividing them by hash again would not help. */
@@ -94,7 +98,7 @@ class RightSide {
   private joined({ keys, values }: PairBatch, count: number): PairBatch {
     const [leftRows, rightRows] = [this.leftRows.subarray(0, count), this.rightRows.subarray(0, count)];
     const held = this.pairs.values;
-    const right = rightRows.includes(NO_ROW) ? gatherOrNull(held, rightRows) : held.gather(rightRows);
+    const right = rightRows.includes(NO_ROW) ? gatherOrNull(held, rightRows) : held.gatherAndKeep(rightRows);
     this.touched = prefetch(right);
     return pairBatch(gather(keys, leftRows), joinTuples([gather(values, leftRows), right], count));
   }

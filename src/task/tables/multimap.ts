@@ -23,6 +23,11 @@ export class Multimap {
     return this.slots.bytes() + this.values.length * 4 + this.values.bytes();
   }
 
+  /** What `bytes` would be if every value were decoded. */
+  bytesOnceDecoded(): number {
+    return this.bytes() - this.values.bytes() + this.values.bytesOnceDecoded();
+  }
+
   /** The rows of each slot. */
   group(): RowsByGroup {
     return countingSort(this.slots.slice(0, this.slots.length) as Int32Array, this.table.size);

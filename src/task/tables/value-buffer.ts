@@ -2,7 +2,7 @@
 //
 // A million objects are several million things for the collector to copy and mark. Encoded, they are a few for each batch.
 import type { Column, EncodedRecords, PairBatch } from '../../codec/batch';
-import { estimateItems } from '../../codec/size-estimate';
+import { estimateItems, estimateSize } from '../../codec/size-estimate';
 import { ColumnBuffer } from './column-buffer';
 
 /** In place of a batch's number, says that a value is among the decoded ones. */
@@ -15,8 +15,11 @@ export class ValueBuffer {
   private batches: EncodedRecords[] = [];
   /** Two integers for each row: its batch, and where it is there. It stays empty until an encoded batch comes. */
   private readonly locations = new ColumnBuffer();
+  /** By row, whether `gatherAndKeep` has decoded it once. No row may be added after that. */
+  private asked: Uint8Array | undefined;
   private decodedBytes = 0;
   private encodedBytes = 0;
+  private encodedBytesOnceDecoded = 0;
 
   get hasEncoded(): boolean {
     return this.batches.length > 0;
@@ -27,6 +30,8 @@ export class ValueBuffer {
     if (encoded) {
       if (!this.hasEncoded) this.locate(DECODED, this.length, (row) => row);
       this.encodedBytes += encoded.retain();
+      const { starts } = encoded;
+      this.encodedBytesOnceDecoded += estimateSize(encoded.recordAt(starts[starts.length >>> 1])) * starts.length;
       this.locate(this.batches.push(encoded) - 1, batch.keys.length, (row) => encoded.starts[row]);
     } else {
       const first = this.decoded.length;
@@ -39,6 +44,27 @@ export class ValueBuffer {
 
   bytes(): number {
     return (this.decoded.numbers?.byteLength ?? this.decodedBytes) + this.encodedBytes + this.locations.bytes();
+  }
+
+  /** What `bytes` would be if every value were decoded. */
+  bytesOnceDecoded(): number {
+    return this.bytes() + Math.max(0, this.encodedBytesOnceDecoded - this.encodedBytes);
+  }
+
+  /** Like `gather`, for rows that may be asked for many times. A value is decoded at most twice, and then kept. */
+  gatherAndKeep(rows: Uint32Array): Column {
+    const values = this.gather(rows);
+    if (!this.hasEncoded) return values;
+    const locations = this.locations.integers as Int32Array;
+    const asked = (this.asked ??= new Uint8Array(this.length));
+    for (let i = 0; i < rows.length; i++) {
+      const row = rows[i];
+      if (locations[row * 2] === DECODED || asked[row]++ === 0) continue;
+      locations[row * 2] = DECODED;
+      locations[row * 2 + 1] = this.decoded.length;
+      this.decoded.push(values[i]);
+    }
+    return values;
   }
 
   /** An encoded value is decoded anew each time. */
@@ -72,7 +98,8 @@ export class ValueBuffer {
     this.decoded.clear();
     this.locations.clear();
     this.batches = [];
-    this.length = this.decodedBytes = this.encodedBytes = 0;
+    this.length = this.decodedBytes = this.encodedBytes = this.encodedBytesOnceDecoded = 0;
+    this.asked = undefined;
   }
 
   private locate(batch: number, count: number, positionOf: (row: number) => number): void {
