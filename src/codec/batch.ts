@@ -23,7 +23,8 @@ export interface EncodedRecords {
   readonly starts: Int32Array;
   /** The size of the text that the records' strings are cut from. */
   readonly textBytes: number;
-  all(): unknown[];
+  /** With `toKeep`, the records share their short strings, which takes longer and leaves less to hold. */
+  all(toKeep?: boolean): unknown[];
   recordAt(start: number): unknown;
   /** Brings a record into the processor's cache. The result is only there so that V8 keeps the load. */
   touch(start: number): number;

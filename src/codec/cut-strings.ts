@@ -6,7 +6,7 @@
 const MAX_SHARED_LENGTH = 12;
 const RECENT_BITS = 12;
 /** A column that has this many more new strings than repeats is not searched further. */
-const PATIENCE = 64;
+const MAX_EXCESS_NEW = 64;
 
 const recent = new Array<string>(1 << RECENT_BITS).fill('');
 
@@ -14,7 +14,7 @@ const recent = new Array<string>(1 << RECENT_BITS).fill('');
 export function cutStrings(text: string, offsets: Uint32Array): string[] {
   const strings = new Array<string>(offsets.length - 1);
   let i = 0;
-  for (let patience = PATIENCE; i < strings.length && patience > 0; i++) {
+  for (let credit = MAX_EXCESS_NEW; i < strings.length && credit > 0; i++) {
     const from = offsets[i];
     const to = offsets[i + 1];
     if (to - from > MAX_SHARED_LENGTH) break;
@@ -22,10 +22,18 @@ export function cutStrings(text: string, offsets: Uint32Array): string[] {
     const isRepeat = standsAt(recent[slot], text, from, to);
     if (!isRepeat) recent[slot] = text.slice(from, to);
     strings[i] = recent[slot];
-    patience += isRepeat ? 1 : -1;
+    credit += isRepeat ? 1 : -1;
   }
   for (; i < strings.length; i++) strings[i] = text.slice(offsets[i], offsets[i + 1]);
   return strings;
+}
+
+/** One string of `text`. A short one that was asked for lately is the same string again. */
+export function cutShared(text: string, from: number, to: number): string {
+  if (to - from > MAX_SHARED_LENGTH) return text.substring(from, to);
+  const slot = hashOf(text, from, to) >>> (32 - RECENT_BITS);
+  if (!standsAt(recent[slot], text, from, to)) recent[slot] = text.substring(from, to);
+  return recent[slot];
 }
 
 function hashOf(text: string, from: number, to: number): number {

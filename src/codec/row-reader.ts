@@ -2,6 +2,7 @@
 import { type ByteReader, corrupt } from './byte-reader';
 import type { Column, EncodedRecords } from './batch';
 import type { ClassTable } from './class-table';
+import { cutShared } from './cut-strings';
 import { type ObjectShape, shapeNamed, type ValueSource } from './object-shapes';
 import { estimateItems } from './size-estimate';
 import { CONSTANTS, ROW_TAG_BITS, RowTag } from './tags';
@@ -23,6 +24,7 @@ export class RowReader implements EncodedRecords, ValueSource {
   /** The next word, and the next character of the text. */
   private at = 0;
   private textAt = 0;
+  private sharesStrings = false;
 
   /** `readColumn` reads the column that follows, which holds the records in the general encoding. */
   constructor(input: ByteReader, count: number, classes: ClassTable, readColumn: (count: number) => Column) {
@@ -40,8 +42,9 @@ export class RowReader implements EncodedRecords, ValueSource {
     this.general = readColumn(input.varint());
   }
 
-  all(): unknown[] {
+  all(toKeep = false): unknown[] {
     const { starts } = this;
+    this.sharesStrings = toKeep;
     const records = new Array<unknown>(starts.length);
     for (let row = 0; row < records.length; row++) records[row] = this.recordAt(starts[row]);
     return records;
@@ -69,7 +72,7 @@ export class RowReader implements EncodedRecords, ValueSource {
     const word = this.words[this.at++];
     const payload = word >> ROW_TAG_BITS;
     const tag: RowTag = word & TAG_MASK;
-    if (tag === RowTag.String) return this.text.substring(this.textAt, (this.textAt += payload));
+    if (tag === RowTag.String && !this.sharesStrings) return this.text.substring(this.textAt, (this.textAt += payload));
     if (tag === RowTag.SmallInteger) return payload;
     return this.other(tag, payload);
   }
@@ -79,6 +82,8 @@ export class RowReader implements EncodedRecords, ValueSource {
     switch (tag) {
       case RowTag.Object:
         return this.shapes[payload].build(this, this.prototypes[payload]);
+      case RowTag.String:
+        return cutShared(this.text, this.textAt, (this.textAt += payload));
       case RowTag.Constant:
         return CONSTANTS[payload];
       case RowTag.Integer:

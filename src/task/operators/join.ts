@@ -47,7 +47,8 @@ class RightSide {
   /** Adds the batch, and says whether there is room for more. */
   add(batch: PairBatch, reservation: Reservation): boolean {
     const { pairs } = this;
-    pairs.add(pairs.bytes() < MAX_DECODED_BYTES ? pairBatch(batch.keys, batch.values) : batch);
+    const { keys, encoded } = batch;
+    pairs.add(encoded && pairs.bytes() < MAX_DECODED_BYTES ? pairBatch(keys, encoded.all(true)) : batch);
     // Any value may match many times, and it is then kept decoded.
     return reservation.resize(this.table.bytes() + pairs.bytesOnceDecoded());
   }
