@@ -10,9 +10,11 @@ export function settingsPage(): string {
     );
   return `# Settings
 
-Give a setting in \`new Context({ conf })\`, with \`chert submit --conf name=value\`, or in a \`--properties-file\`. As in
-Spark, the code wins over flags and flags over the file; but \`--master\` wins over all. Each name is also accepted under \`spark.\`. An unknown name gets a warning,
-and a bad value is an error. A size without a unit counts MiB, and a time seconds.
+Give a setting in \`new Context({ conf })\`, with \`chert submit --conf name=value\`, or in a \`--properties-file\`. If a
+setting is given twice, your code wins over a flag, and a flag wins over the file. The exception is \`--master\`, which always wins.
+
+You may write \`spark.\` in place of \`chert.\` in any name. An unknown name gets a warning, and a bad value is an error. A size
+without a unit is in MiB, and a time without a unit is in seconds.
 
 \`npm run docs\` makes this page from the source.
 

@@ -171,7 +171,15 @@ export class TaskThread {
     const signals = new Int32Array(new SharedArrayBuffer(SIGNAL_BYTES));
     const heapMb = Math.floor(memory.oldHeap / MIB);
     const worker = new Worker(join(__dirname, 'thread-main.js'), {
-      workerData: { isChertTask: true, executor, folder, ownsProcess, threads, signals, replies: port2 } satisfies ThreadData,
+      workerData: {
+        isChertTask: true,
+        executor,
+        folder,
+        ownsProcess,
+        threads,
+        signals,
+        replies: port2,
+      } satisfies ThreadData,
       transferList: [port2],
       // The driver's flags, such as a TypeScript loader or --inspect, are not for task threads.
       execArgv: [],

@@ -14,7 +14,12 @@ export class FlatUnion {
     const left = [...union.parents].reverse();
     for (let node = left.pop(), partitions = 0; node; node = left.pop()) {
       // A union that is cached or checkpointed must stay a step of its own.
-      if (node.partitionRule.kind === 'union' && !node.storage && !node.checkpoint && isAligned(node) === this.aligned) {
+      if (
+        node.partitionRule.kind === 'union' &&
+        !node.storage &&
+        !node.checkpoint &&
+        isAligned(node) === this.aligned
+      ) {
         for (let i = node.parents.length - 1; i >= 0; i--) left.push(node.parents[i]);
       } else {
         this.inputs.push(node);

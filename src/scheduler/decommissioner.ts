@@ -74,13 +74,11 @@ export class Decommissioner {
    * that is being decommissioned.
    */
   noteOutput(stage: StageState, partition: number, output: Output): void {
-    this.decommissions
-      .get(output.executor)
-      ?.waiting.push({
-        block: mapOutputName(stage.id, output.task),
-        mapOutput: { stage, partition, output },
-        tries: 0,
-      });
+    this.decommissions.get(output.executor)?.waiting.push({
+      block: mapOutputName(stage.id, output.task),
+      mapOutput: { stage, partition, output },
+      tries: 0,
+    });
   }
 
   noteCached(block: string, executor: string): void {

@@ -1,5 +1,5 @@
 // Operations by key on nested records of many shapes, which stay encoded inside them. Arrays give the expected answers.
-import { sharedContext } from '../support/contexts';
+import { sharedContext, SPILLING } from '../support/contexts';
 
 const COUNT = 30_000;
 const keyOf = (n) => `0000-${String(n * 7919).padStart(12, '0')}`;
@@ -19,11 +19,16 @@ const byKey = (rows) => rows.toSorted(([a], [b]) => (a < b ? -1 : Number(a > b))
 const text = (rows) => JSON.stringify(rows, (_, value) => (value?.has ? ['set', ...value] : value));
 
 describe.each([
-  ['in memory', {}],
-  ['spilling', { 'chert.shuffle.memoryFraction': 0.0005 }],
-])('%s', (_, conf) => {
+  ['in memory', {}, false],
+  ['spilling', SPILLING, true],
+])('%s', (_, conf, spills) => {
   const sc = sharedContext('local[2]', conf);
   const rdd = () => sc().parallelize(pairs, 12);
+
+  afterEach(async () => {
+    const [last] = await (await fetch(`${sc().uiWebUrl}/api/v1/stages`)).json();
+    expect(last.totals.spilledBytes > 0).toBe(spills);
+  });
 
   test('reduceByKey merges in order', async () => {
     const merge = (a, b) => [a, b];

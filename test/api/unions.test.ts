@@ -12,7 +12,9 @@ test('a chain of thousands keeps its partitions in order, with empty inputs amon
 
 test('a union within a chain is kept if it is cached after the chain was made', async () => {
   const computed = sc().longAccumulator();
-  const counted = sc().range(0, 4, 1, 2).map((n) => (computed.add(1), n));
+  const counted = sc()
+    .range(0, 4, 1, 2)
+    .map((n) => (computed.add(1), n));
   const inner = counted.union(sc().parallelize([4], 1));
   const outer = inner.union(sc().parallelize([5], 1));
   inner.cache();
@@ -21,7 +23,16 @@ test('a union within a chain is kept if it is cached after the chain was made', 
 });
 
 test('inputs that are partitioned alike stay side by side, also within a chain of others', async () => {
-  const pairs = (value) => sc().parallelize([[0, value], [1, value]], 1).partitionBy(2);
+  const pairs = (value) =>
+    sc()
+      .parallelize(
+        [
+          [0, value],
+          [1, value],
+        ],
+        1,
+      )
+      .partitionBy(2);
   const aligned = pairs('a').union(pairs('b')).union(pairs('c'));
   const chain = aligned.union(sc().parallelize([[0, 'd']], 1));
   expect(await chain.values().glom().collect()).toEqual([['a', 'b', 'c'], ['a', 'b', 'c'], ['d']]);

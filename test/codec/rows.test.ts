@@ -87,7 +87,11 @@ test('a record that holds one object twice, or holds itself, still does', () => 
   cyclic.items.push(cyclic);
   const many = { items: [...events(40), shared], again: shared };
   const back = shuffled([...events(8), { a: shared, b: shared }, many, cyclic]).values.slice(8);
-  expect([back[0].a === back[0].b, back[1].items[40] === back[1].again, back[2].items[0] === back[2]]).toEqual([true, true, true]);
+  expect([back[0].a === back[0].b, back[1].items[40] === back[1].again, back[2].items[0] === back[2]]).toEqual([
+    true,
+    true,
+    true,
+  ]);
 });
 
 test('equal records give equal bytes, whatever was encoded before', () => {

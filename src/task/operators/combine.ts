@@ -24,7 +24,12 @@ export function* combinePartly(scope: TaskScope, input: PairStream, how: Combini
       reservation.resize(0);
     } else {
       policy.watch(item.keys);
-      yield create ? pairBatch(item.keys, Array.from(item.values, (value) => create(value))) : item;
+      yield create
+        ? pairBatch(
+            item.keys,
+            Array.from(item.values, (value) => create(value)),
+          )
+        : item;
     }
   }
   yield* state.empty();

@@ -122,7 +122,8 @@ export class Combiners {
     if (from >= this.heldRows.length) return values;
     const rows = this.heldRows.slice(from, Math.min(to, this.heldRows.length)) as Int32Array;
     const decoded = this.held.gather(new Uint32Array(rows.filter((row) => row !== NOT_HELD)));
-    for (let i = 0, next = 0; i < rows.length; i++) if (rows[i] !== NOT_HELD) (values as unknown[])[i] = decoded[next++];
+    for (let i = 0, next = 0; i < rows.length; i++)
+      if (rows[i] !== NOT_HELD) (values as unknown[])[i] = decoded[next++];
     return values;
   }
 }

@@ -98,11 +98,18 @@ test('the sample of format 3, which checkpoints share, is read by this release',
   // With RECORD=1 the sample is written anew. Do that only for a new version, under a new name.
   if (process.env.RECORD) {
     const out = join(folderWith(), 'out');
-    await sc().range(0, 1, 1, 1).flatMap(() => IRREGULAR).saveAsObjectFile(out);
+    await sc()
+      .range(0, 1, 1, 1)
+      .flatMap(() => IRREGULAR)
+      .saveAsObjectFile(out);
     copyFileSync(join(out, 'part-00000'), sample);
   }
   expect(readFileSync(sample, 'latin1')).toContain('["share","referrer"]');
-  expect(await sc().objectFile(sample, { classes: [Point] }).collect()).toStrictEqual(IRREGULAR);
+  expect(
+    await sc()
+      .objectFile(sample, { classes: [Point] })
+      .collect(),
+  ).toStrictEqual(IRREGULAR);
 });
 
 test('every record comes back in its partition', async () => {

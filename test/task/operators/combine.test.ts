@@ -11,7 +11,10 @@ const NOTE = 'x'.repeat(500);
 function* batches(count, keyOf) {
   for (let from = 0; from < count; from += 1000) {
     const keys = Array.from({ length: 1000 }, (_, i) => keyOf(from + i));
-    yield pairBatch(keys, keys.map(() => ({ count: 1, note: NOTE })));
+    yield pairBatch(
+      keys,
+      keys.map(() => ({ count: 1, note: NOTE })),
+    );
   }
 }
 
@@ -31,7 +34,9 @@ test('a combine of large values whose keys do not repeat holds few of them', () 
 });
 
 test('it resumes once the keys begin to repeat', () => {
-  const counts = countsIn(combinePartly({ memory: new MemoryAccount(2 ** 30) }, batches(500_000, scattered(30_000)), how));
+  const counts = countsIn(
+    combinePartly({ memory: new MemoryAccount(2 ** 30) }, batches(500_000, scattered(30_000)), how),
+  );
   expect(sum(counts)).toBe(500_000);
   expect(counts.length).toBeGreaterThan(60_000);
   expect(counts.length).toBeLessThan(170_000);

@@ -15,12 +15,15 @@ test('a table of integers does not find another key with the same hash', () => {
   expect([...table.find(['word', hashKey('word')])]).toEqual([-1, 0]);
 });
 
-test.each([(i) => i * 1024, (i) => `k${i}`, (i) => `a long key, number ${i}`, (i) => [i % 100, i]])('keeps every key as it grows: %s', (keyOf) => {
-  const table = new KeyTable();
-  const keys = Array.from({ length: 50_000 }, (_, i) => keyOf(i));
-  table.slotsOf(keys);
-  expect(table.find(keys).every((slot, i) => slot === i)).toBe(true);
-});
+test.each([(i) => i * 1024, (i) => `k${i}`, (i) => `a long key, number ${i}`, (i) => [i % 100, i]])(
+  'keeps every key as it grows: %s',
+  (keyOf) => {
+    const table = new KeyTable();
+    const keys = Array.from({ length: 50_000 }, (_, i) => keyOf(i));
+    table.slotsOf(keys);
+    expect(table.find(keys).every((slot, i) => slot === i)).toBe(true);
+  },
+);
 
 test('keys that pack into the same bytes are told apart, whatever kinds of column come in turn', () => {
   const integer = fc.constantFrom(0, -0, 1, 97, 256, -1, 2 ** 31 - 1);
@@ -44,7 +47,10 @@ test('long strings keep their slots, also when keys of other kinds follow them',
   const tail = fc.string({ unit: fc.constantFrom('\0', 'a', 'ÿ'), maxLength: 5 });
   const long = fc.tuple(tail, tail).map(([start, end]) => `${start}twelve chars${end}`);
   const other = fc.constantFrom('', 'short', 'twelve charsā', 'twelve chars\x01', 7, null);
-  const column = fc.oneof({ arbitrary: fc.array(long, { maxLength: 400, size: 'max' }), weight: 4 }, fc.array(fc.oneof(long, other)));
+  const column = fc.oneof(
+    { arbitrary: fc.array(long, { maxLength: 400, size: 'max' }), weight: 4 },
+    fc.array(fc.oneof(long, other)),
+  );
   const property = fc.property(fc.array(column, { maxLength: 6 }), (batches) => {
     const [table, slots] = [new KeyTable(), new Map()];
     for (const keys of batches) {
