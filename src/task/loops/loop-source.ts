@@ -1,6 +1,6 @@
 // Writes the source of a fused loop: one batch in, through a run of per-record steps, into a sink.
 //
-// Each piece takes the record in hand and returns code. A pair is held as two variables wherever it can be,
+// Each function here takes the current record and returns code. A pair is held as two variables wherever it can be,
 // and V8 removes the array that a user's function returns once it has inlined that function.
 import type { Batch } from '../../codec/batch';
 import type { Step } from '../../plan/operators';

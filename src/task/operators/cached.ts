@@ -30,7 +30,7 @@ export function* throughCache(kept: KeptPartition, level: StorageLevel, compute:
   }
 }
 
-/** The whole partition is stored even if its consumer wants only a record. One that fits nowhere is just passed on. */
+/** Stores the whole partition, even if the consumer wants one record. If it fits nowhere, it is passed on unstored. */
 function* store(kept: KeptPartition, level: StorageLevel, stream: Stream): Stream {
   const { scope, rdd, partition } = kept;
   let builder: CacheBuilder | undefined = new CacheBuilder(scope, rdd, level);
@@ -78,7 +78,7 @@ class CacheBuilder {
     return this.file?.finish(true) ?? { kind: 'shared', chunks: this.chunks };
   }
 
-  /** Gives up the memory, and gives back every frame. */
+  /** Releases the reserved memory, and returns every frame so far. */
   abandon(): Uint8Array[] {
     const held = [...this.chunks, ...this.frames];
     if (this.chunks.length > 0) this.scope.host.unreserveCache(totalLength(this.chunks));

@@ -11,7 +11,7 @@ import { accessOf } from './read-files';
 import type { Stream } from '../runtime/stream';
 import { writeDraft } from './write-part';
 
-/** Of two attempts the first to finish wins, and both read its file: every consumer sees what the checkpoint holds. */
+/** If two attempts race, the first to finish wins. Both then read its file, so every consumer sees the same records. */
 export function* throughCheckpoint(kept: KeptPartition, folder: CheckpointFolder, compute: () => Stream): Stream {
   const { scope, partition } = kept;
   const access = accessOf(scope, folder.stores);

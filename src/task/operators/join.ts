@@ -31,7 +31,7 @@ function gatherOrNull(values: ValueBuffer, rows: Uint32Array): Column {
   return gathered;
 }
 
-/** As much of the right side as fits. */
+/** The part of the right side that is held in memory. */
 class RightSide {
   private readonly table = new KeyTable();
   readonly pairs = new Multimap(this.table);
@@ -147,7 +147,7 @@ export function* join(scope: TaskScope, left: PairStream, right: PairStream, typ
   reservation.resize(0);
 }
 
-/** Takes the right side a memoryful at a time, and reads the left again for each. A bucket that fits takes one round. */
+/** Loads as much of the right side as fits, joins all of the left side with it, and repeats until the right side ends. */
 function* joinInRounds(
   readLeft: () => Iterable<PairBatch>,
   right: Iterator<PairBatch>,

@@ -1,4 +1,4 @@
-// Deals pairs out to the slices of a block: by partition for a shuffle, or by hash for a spill.
+// Writes each pair to one slice of a block. A shuffle has a slice for each partition, and a spill for each hash bucket.
 import { type Column, type PairBatch, pairBatch } from '../../codec/batch';
 import { packed } from '../../codec/columns';
 import { hashKey } from '../../codec/key-hash';
@@ -14,7 +14,7 @@ import type { TaskScope } from '../runtime/task-scope';
 /** Records wait on the heap until a frame is worth encoding, but not so long that they outlive the young generation. */
 const PENDING_BYTES_PER_SLICE = 1 << 17;
 const MAX_PENDING_BYTES = 1 << 23;
-/** So far short of a full frame that a slice with a little more than its share still takes one. */
+/** This is less than a full frame, so that a slice which gets a little more than its share still needs only one. */
 const RECORDS_PER_SLICE = MAX_BATCH_RECORDS * 0.75;
 
 export class PartitionedWriter {
@@ -72,10 +72,10 @@ function inOrder(column: ColumnBuffer, rows: Uint32Array): (from: number, to: nu
 
 const BUCKET_BITS = 5;
 export const SPILL_BUCKETS = 1 << BUCKET_BITS;
-/** After this many rounds of spilling, keys that still share a bucket all but share a hash, and won't part. */
+/** Keys that still share a bucket after this many rounds of spilling almost surely share a hash. More rounds won't help. */
 export const MAX_SPILL_LEVEL = 4;
 
-/** Each level of spilling divides the keys anew, unrelated to the levels before, to partitions and to table slots. */
+/** Each level mixes the hash in another way, so its buckets are unrelated to earlier levels, partitions and table slots. */
 export function spillByHash(scope: TaskScope, level: number): PartitionedWriter {
   return new PartitionedWriter(scope, SPILL_BUCKETS, (keys) => {
     const buckets = new Int32Array(keys.length);

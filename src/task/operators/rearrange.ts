@@ -5,14 +5,14 @@ import { BatchSizer } from '../loops/batch-sizer';
 import { awaited, drain, type Stream } from '../runtime/stream';
 import type { TaskScope } from '../runtime/task-scope';
 
-/** `waitsLate` is whether a part might wait after an earlier one has given batches. */
+/** Set `waitsLate` if a later part might await something after an earlier part has given batches. */
 export function* concat<P>(parts: readonly P[], open: (part: P) => Stream, waitsLate: boolean): Stream {
   // A stream that waits must do so before its first batch.
   if (waitsLate) yield* awaited(Promise.resolve());
   for (const part of parts) yield* open(part);
 }
 
-/** Each partition starts at a key of its own, so that many small ones don't all fill the first. */
+/** Each input partition starts at another key. Otherwise many small inputs would all send their records to the first. */
 export function* roundRobin(input: Stream, partitions: number, partition: number): Stream {
   let next = Math.floor(seededRandom(partition)() * partitions);
   for (const item of input) {

@@ -20,7 +20,7 @@ const MERGE_BYTES_PER_RUN = 2 ** 20;
 
 export class SortBuffer {
   private readonly keys = new ColumnBuffer();
-  /** Holds the values until the first batch that it can't; from then on `values` does. */
+  /** Holds the values for as long as they are all decoded strings. After that, `values` holds them. */
   private text: TextBuffer | undefined = new TextBuffer();
   private readonly values = new ValueBuffer();
   /** Without what `values` takes. */
@@ -66,7 +66,7 @@ export class SortBuffer {
   }
 }
 
-/** Sorts each section on its own. Only a lone one may wait. */
+/** Sorts each section on its own. A section may await something only if it is the only one. */
 export function* sortByKey(scope: TaskScope, sections: readonly PairStream[], ascending: boolean): PairStream {
   const buffer = new SortBuffer(ascending);
   for (const section of sections) yield* sortSection(scope, section, buffer);

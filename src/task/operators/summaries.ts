@@ -1,4 +1,4 @@
-// The task's half of each action: a partition in, a few records out.
+// The part of each action that runs in a task. It reduces one partition to a few records for the driver.
 import { type PairBatch, pairBatch, rowBatch, rowsOf, sizeOf } from '../../codec/batch';
 import { compareKeys } from '../../codec/key-order';
 import { estimateItems } from '../../codec/size-estimate';
@@ -49,7 +49,7 @@ export function* moments(input: Stream, call: string): Stream {
   yield rowBatch([{ ...total }]);
 }
 
-/** Without a zero, it gives nothing for an empty partition. */
+/** If there is no start value, an empty partition gives no record. */
 export function* reduce(pipeline: Pipeline, codeKey: string, merge: unknown, zero?: () => unknown): Stream {
   const state = { merge, total: zero?.(), started: zero !== undefined };
   const run = pipeline.into({ kind: 'reduce', call: 'reduce', codeKey, state });
@@ -98,7 +98,7 @@ function before(batch: PairBatch, bound: unknown, ascending: boolean): PairBatch
   return pairBatch(keys, values);
 }
 
-/** Reservoir sampling. */
+/** Draws an even sample of the keys in one pass, by reservoir sampling. */
 export function* sampleKeys(input: PairStream, wanted: number, partition: number): Stream {
   const random = seededRandom(partition);
   const sample: unknown[] = [];

@@ -45,7 +45,7 @@ export function* writeDraft(
     yield* drain(input, (batch) => encoder.write(batch));
     const encoded = encoder.finish();
     gzip?.end();
-    // A fetch may have failed under user code that caught the error, and then the records are too few.
+    // User code may have caught the error of a failed fetch. The file would then lack records, so the task must fail.
     if (scope.inputFailure) throw scope.inputFailure.error;
     draft = file.finish();
     return { ...encoded, draft };

@@ -10,12 +10,12 @@ const MAX_REUSED = 1 << 18;
 
 export class ColumnBuffer {
   length = 0;
-  /** The first of these three that is set holds the column. A value that doesn't fit moves it to a later one. */
+  /** The column is in `integers`, or else `floats`, or else `values`. It moves down that list when a value does not fit. */
   integers: Int32Array | undefined = new Int32Array(FIRST_CAPACITY);
   floats: Float64Array | undefined;
   values: unknown[] = [];
 
-  /** May be longer than `length`. */
+  /** The array that holds the column. It may be longer than `length`. */
   get cells(): Column {
     return this.numbers ?? this.values;
   }
@@ -62,7 +62,7 @@ export class ColumnBuffer {
     return this.numbers?.byteLength ?? estimateItems(this.values, this.length, SIZE_SAMPLES);
   }
 
-  /** Slices handed out earlier stay whole. */
+  /** Empties the column. The slices that it has given out keep their contents. */
   clear(): void {
     this.values = this.values.length > MAX_REUSED ? [] : this.values.fill(undefined, 0, this.length);
     this.length = 0;

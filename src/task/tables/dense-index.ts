@@ -1,7 +1,7 @@
 // Finds the slots of integer keys that lie close together, as ids do, by indexing an array: no hashing and no probing.
 import type { ColumnBuffer } from './column-buffer';
 
-/** As much memory as a hash table takes just after it has grown. */
+/** With this many cells for each key, the index is as large as a hash table that has just grown. */
 const MAX_CELLS_PER_KEY = 8;
 /** Room on each side for keys still to come, as a share of the span. */
 const SLACK = 1 / 8;

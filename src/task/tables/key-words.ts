@@ -50,7 +50,7 @@ function packLatin(text: string, words: Int32Array, at: number): boolean {
   return bits < 256;
 }
 
-/** `false` unless its characters share their high byte, as a Greek or Russian word's do. That takes the place of one. */
+/** Fits only text whose characters share their high byte, as a Russian word's do. That byte takes one character's room. */
 function packText(text: string, words: Int32Array, at: number): boolean {
   let first = 0;
   let second = 0;

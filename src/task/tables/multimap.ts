@@ -18,7 +18,7 @@ export class Multimap {
     this.values.add(batch);
   }
 
-  /** Without the table's, and with what `group` will add. */
+  /** The memory that it takes, counting what `group` will allocate and not counting the key table. */
   bytes(): number {
     return this.slots.bytes() + this.values.length * 4 + this.values.bytes();
   }

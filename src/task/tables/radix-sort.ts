@@ -20,7 +20,7 @@ interface Stretch {
   readonly offset: number;
 }
 
-/** How far one word took a stretch: to a later offset, to the end of the part, or nowhere, as its keys are mixed. */
+/** What sorting by one word achieved: it reached a later offset or the part's end, or it failed on keys of mixed types. */
 type Progress = number | 'end' | 'mixed';
 
 export function sortedOrder(keys: Column, count: number, ascending: boolean): Uint32Array {
