@@ -14,7 +14,13 @@ import { run as sort } from './sort';
 import { run as wordcount } from './wordcount';
 
 export const DATA_JOBS: Record<string, Job> = { wordcount, logs, sort, aggregate, group, join, pagerank, kmeans };
-export const JOBS: Record<string, Job> = { ...DATA_JOBS, ...EVENT_JOBS, ...SECOND_FORMS, ...OVERHEAD_JOBS, ...READING_JOBS };
+export const JOBS: Record<string, Job> = {
+  ...DATA_JOBS,
+  ...EVENT_JOBS,
+  ...SECOND_FORMS,
+  ...OVERHEAD_JOBS,
+  ...READING_JOBS,
+};
 
 /** Names for sets of jobs. `trivial` is a whole process of its own. */
 export const SETS: Record<string, string[]> = {
