@@ -5,7 +5,7 @@ import type { Stores } from '../plan/stores';
 import type { Entry, FileSystem } from './file-system';
 import { fileSystemOf } from './file-systems';
 import { inParallel } from './in-parallel';
-import { library } from './libraries';
+import { library } from './packages';
 import { checkFinished, checkListing, checkNotSetAside, listFinished } from './output/unfinished';
 import { childOf, nameOf, NOT_SHARED, parentOf, shown, systemOf } from './paths';
 

@@ -1,5 +1,5 @@
 // Unpacks bzip2 a block at a time, and verifies the checksums of each block and each member.
-import { library } from '../libraries';
+import { library } from '../packages';
 import { BytePuller } from './byte-puller';
 
 /** The steps of seek-bzip's `decode`, which can't pause between blocks. Its version is pinned for them. */

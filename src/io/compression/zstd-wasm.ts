@@ -4,7 +4,7 @@
 // Chert calls the code directly. The package's version is pinned for that.
 import { readFileSync } from 'node:fs';
 import { MIB } from '../../core/settings/values';
-import { libraryPath } from '../libraries';
+import { libraryPath } from '../packages';
 
 /** Unpacks one frame, and throws if the frame is damaged or its checksum does not match. */
 export interface FrameDecoder {

@@ -4,7 +4,7 @@ import { Agent as SecureAgent } from 'node:https';
 import { isIPv6, type Socket } from 'node:net';
 import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import { ChertError, codeOf, messageOf } from '../../core/errors';
-import { library } from '../libraries';
+import { library } from '../packages';
 import { proxyFor } from './proxy-rules';
 
 /** Node's agents all have this method, which its types leave out. */

@@ -1,7 +1,7 @@
 // Decides which proxy a request goes through, from HTTPS_PROXY, HTTP_PROXY and NO_PROXY.
 import { BlockList, isIP } from 'node:net';
 import { ChertError } from '../../core/errors';
-import { realProcess } from '../libraries';
+import { realProcess } from '../packages';
 
 /** As in curl, the name in lower case wins. */
 function variable(name: string): string {

@@ -3,7 +3,7 @@ import type { S3, S3ClientConfig } from '@aws-sdk/client-s3';
 import { ChertError, codeOf, messageOf } from '../../core/errors';
 import type { Stores } from '../../plan/stores';
 import { storeFailure } from '../file-system';
-import { library, realProcess } from '../libraries';
+import { library, realProcess } from '../packages';
 import { addressOf } from '../paths';
 import { choosingAgents, PROXY_REMEDY } from './proxy-agents';
 import { hasProxy } from './proxy-rules';

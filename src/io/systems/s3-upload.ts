@@ -5,7 +5,7 @@ import { ChertError } from '../../core/errors';
 import { MIB } from '../../core/settings/values';
 import type { Stores } from '../../plan/stores';
 import type { Draft, Upload } from '../file-system';
-import { realProcess } from '../libraries';
+import { realProcess } from '../packages';
 import { failing, objectAt, statusOf } from './s3-client';
 
 const MAX_PARTS = 10_000;

@@ -1,7 +1,7 @@
 // Reads the records of an Avro file that is in memory. Iceberg keeps its lists of files in that format.
 import { crc32 } from 'node:zlib';
 import { unzstd } from '../compression/zstd';
-import { library } from '../libraries';
+import { library } from '../packages';
 
 type Avsc = typeof import('avsc');
 type Codec = (block: Buffer, done: (error: unknown, bytes?: Buffer) => void) => void;

@@ -6,7 +6,7 @@ import { readFileSync } from 'node:fs';
 import { createServer, request as forward } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { realProcess } from '../../../src/io/libraries';
+import { realProcess } from '../../../src/io/packages';
 import { folderWith } from '../../support/scratch';
 
 /** All requests go to the port of `target`, or without one to the port that they name. `login` is `user:password`. */

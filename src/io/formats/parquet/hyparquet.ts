@@ -1,7 +1,7 @@
 // The parts of hyparquet that Chert uses. Its own reader decodes a whole row group at once and rounds decimals, so
 // Chert uses only its footer and page decoders, and streams the pages itself. The version is pinned because those are
 // internal modules.
-import { library } from '../../libraries';
+import { library } from '../../packages';
 
 export type Hyparquet = typeof import('hyparquet') &
   typeof import('hyparquet/src/column.js') &

@@ -4,7 +4,7 @@ import { ChertError } from '../../../core/errors';
 import { bufferOf, type ByteRange, type InputFile } from '../../blocking/input-file';
 import { unpackHadoopLz4, unpackLz4Block } from '../../compression/lz4';
 import { unzstdPage } from '../../compression/zstd';
-import { library } from '../../libraries';
+import { library } from '../../packages';
 import { type ColumnMetaData, hyparquet, type Hyparquet, type PageHeader, type SchemaElement } from './hyparquet';
 import type { Conversion, Values } from './values';
 

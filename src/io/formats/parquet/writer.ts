@@ -7,7 +7,7 @@ import type { Columns, ParquetWriting } from '../../../plan/formats';
 import type { Sink } from '../../blocking/output-file';
 import { widenColumns } from '../column-types';
 import { type Encoded, type Encoder, fieldOf, type Fields, fieldsOf } from '../encoder';
-import { library } from '../../libraries';
+import { library } from '../../packages';
 import { schemaOf, toStored } from './schema';
 
 type Library = typeof import('hyparquet-writer');

@@ -1,6 +1,6 @@
 // Turns bytes into text, and finds where bytes are not valid in their encoding.
 import { isAscii, isUtf8 } from 'node:buffer';
-import { library } from '../../libraries';
+import { library } from '../../packages';
 
 export type WideEncoding = 'utf-16le' | 'utf-16be';
 
